@@ -1,0 +1,46 @@
+import { z } from 'zod';
+import { attributes, line, text } from '@/core/fields';
+import { normalizeMacPattern } from '@/core/values/mac';
+import { activityFields, statusFields } from './account-fields';
+import { descriptionField, type EntityDefinition, timestampFields } from './definition';
+import { hierarchyField } from './device-group';
+import { memberOfField } from './identity-group';
+
+const macPattern = line(64).transform((value, context) => {
+  const mac = normalizeMacPattern(value);
+  if (mac) return mac;
+  context.addIssue({
+    code: 'custom',
+    message: 'Enter a MAC address such as 02-00-00-AA-BB-01, or its start and a star, such as 02-00-00-*.',
+  });
+  return z.NEVER;
+});
+
+export const host = {
+  kind: 'host',
+  plural: 'hosts',
+  slug: 'hosts',
+  label: 'host',
+  pluralLabel: 'hosts',
+  description: 'A printer, phone or other machine that is let in by its MAC address (MAC bypass).',
+  keyField: 'mac',
+  files: true,
+  fields: {
+    mac: text(macPattern, {
+      label: 'MAC address',
+      description: 'Any usual spelling. End with * to match every address that starts so; an exact entry wins.',
+      placeholder: '02-00-00-AA-BB-01',
+      required: true,
+      column: true,
+      sort: true,
+      search: true,
+    }),
+    ...statusFields,
+    identityGroupId: memberOfField,
+    description: descriptionField,
+    hierarchyIds: hierarchyField,
+    attributes: attributes('hostAttribute'),
+    ...activityFields,
+    ...timestampFields,
+  },
+} satisfies EntityDefinition;

@@ -1,0 +1,25 @@
+/** What a policy revision holds, and a draft may change. Each comes after the kinds that it refers to. */
+export const VERSIONED_KINDS = [
+  'namedCondition',
+  'downloadableAcl',
+  'authorizationProfile',
+  'shellProfile',
+  'commandSet',
+  'accessService',
+  'rule',
+];
+
+/** `acme~draft` is the tenant acme with its draft policy in place of the published one. No slug has a tilde. */
+const MARK = '~draft';
+
+export function draftSlug(slug: string): string {
+  return plainSlug(slug) + MARK;
+}
+
+export function isDraftSlug(slug: string): boolean {
+  return slug.endsWith(MARK);
+}
+
+export function plainSlug(slug: string): string {
+  return isDraftSlug(slug) ? slug.slice(0, -MARK.length) : slug;
+}

@@ -1,0 +1,59 @@
+import { z } from 'zod';
+import type { CertificateFacts } from '@/core/pki/facts';
+import type { Inquiry } from './inquiry';
+
+// What the log keeps of a request beside its columns, so that another policy can judge it later.
+
+/** NAS-IP-Address, Service-Type, Framed-Protocol, Called-Station-Id, NAS-Identifier, NAS-Port-Type and NAS-Port-Id. */
+export const KEPT_ATTRIBUTES = [4, 6, 7, 30, 32, 61, 87];
+
+export const MAX_EVIDENCE = 4096;
+
+const texts = z.record(z.string(), z.array(z.string()));
+
+const evidence = z.object({
+  tacacs: z
+    .object({
+      port: z.string(),
+      privilege: z.number(),
+      service: z.string().optional(),
+      protocol: z.string().optional(),
+    })
+    .optional(),
+  /** The store that decided, if the identity rule named a sequence or a profile. */
+  store: z.string().optional(),
+  facts: z.record(z.string(), texts).optional(),
+  certificate: texts.optional(),
+});
+
+export type Evidence = Omit<z.output<typeof evidence>, 'certificate'> & { certificate?: CertificateFacts };
+
+/** Undefined for the plain login that most are. What is too long is marked as unreadable, and not cut. */
+export function writeEvidence({ tacacs, store, identityRule, facts, certificate }: Inquiry): string | undefined {
+  const inner = store === identityRule?.store ? undefined : store?.record.id;
+  if (!tacacs && !inner && !facts && !certificate) return undefined;
+  const text = JSON.stringify({
+    tacacs: tacacs && { ...tacacs, command: undefined },
+    store: inner,
+    facts: facts && Object.fromEntries(Object.entries(facts).map(([id, own]) => [id, Object.fromEntries(own)])),
+    certificate: certificate?.facts,
+  });
+  return text.length > MAX_EVIDENCE ? '-' : text;
+}
+
+export function readEvidence(text: string | null): Evidence | null {
+  try {
+    return evidence.parse(JSON.parse(text ?? '{}')) as Evidence;
+  } catch {
+    return null;
+  }
+}
+
+/** The attributes in `packed`, which is base64 of them as they were on the wire. */
+export function keptAttributes(packed: string | null): [type: number, value: Buffer][] {
+  const bytes = Buffer.from(packed ?? '', 'base64');
+  const found: [number, Buffer][] = [];
+  for (let at = 0; at + 2 <= bytes.length && bytes.readUInt8(at + 1) >= 2; at += bytes.readUInt8(at + 1))
+    found.push([bytes.readUInt8(at), bytes.subarray(at + 2, at + bytes.readUInt8(at + 1))]);
+  return found;
+}

@@ -1,0 +1,122 @@
+import { readBoolean } from '@/core/attributes';
+import type { StoreAttributeType } from '@/core/entities/identity-store';
+import { isCredential } from '@/core/radius/dictionary';
+import type { StoreType } from '@/core/stores/kinds';
+import { normalizeAddress } from '@/core/values/ip';
+import { foldName } from '@/core/values/text';
+import type { PolicyAttribute } from './catalog';
+import type { Context } from './compile-condition';
+import type { ValueKind } from './condition';
+import type { Inquiry } from './inquiry';
+import { atField, PolicyFault } from './source';
+import type { StoreRecord } from './stores';
+
+// The dictionary of an external store.
+
+/** Keys of a store's facts. They cannot be the name of an attribute at a server. */
+export const GROUPS = '#groups';
+export const DN = '#dn';
+export const ACCOUNT = '#account';
+export const DOMAIN = '#domain';
+export const IS_MACHINE = '#machine';
+export const RESTRICTED = '#restricted';
+export const MACHINE_SEEN = '#machineSeen';
+export const CALLBACK = '#callback';
+
+export const FRAMED_ADDRESS = 'msRADIUSFramedIPAddress';
+/** By this pair a token server puts a user in a group. */
+export const GROUP_PAIR = 'Cisco-AVPair.ACS:CiscoSecure-Group-Id';
+
+const TYPES: Record<StoreAttributeType, [ValueKind, (text: string) => string | null | undefined | false]> = {
+  STRING: ['string', (text) => text],
+  INTEGER: ['integer', (text) => /^[+-]?\d{1,19}$/.test(text) && text],
+  UNSIGNED_INTEGER: ['integer', (text) => /^\d{1,10}$/.test(text) && Number(text) < 2 ** 32 && text],
+  IP_ADDRESS: ['address', normalizeAddress],
+  BOOLEAN: ['boolean', (text) => readBoolean(text)?.toString()],
+};
+
+/** `Cisco-AVPair.shell:roles` is the attribute Cisco-AVPair, and the pair shell:roles. */
+export function splitPairName(name: string): [attribute: string, pair?: string] {
+  const [, attribute, pair] = /^(Cisco-AVPair)\.(.+)$/i.exec(name) ?? [];
+  return attribute ? [attribute, pair] : [name];
+}
+
+/** `key` is where its values stand among the store's facts. */
+type StoreAttribute = PolicyAttribute & { key: string };
+
+export function storeAttributes(record: StoreRecord): StoreAttribute[] {
+  const { id, name, type, groups, domainGroups, storeAttributes: own } = record;
+  const attribute = (
+    label: string,
+    key: string,
+    valueType: StoreAttributeType,
+    fallback: string | null = null,
+  ): StoreAttribute => {
+    const [kind, convert] = TYPES[valueType];
+    const read = ({ facts }: Inquiry): string[] | undefined => {
+      // A default stands for a missing value, never for a store that was not asked or did not know the name.
+      if (!facts?.[id]) return undefined;
+      const values = (facts[id].get(key) ?? []).flatMap((text) => convert(text) || []);
+      return values.length === 0 && fallback !== null ? [fallback] : values;
+    };
+    return { name: `${name}.${label}`, kind, late: true, origin: id, key, read };
+  };
+  const directory = (names: string[], kind: ValueKind): StoreAttribute[] => [
+    {
+      ...attribute('ExternalGroups', GROUPS, 'STRING'),
+      kind,
+      complete: true,
+      values: new Map(names.map((group) => [group, group])),
+    },
+    attribute('IdentityDn', DN, 'STRING'),
+  ];
+  const always: Partial<Record<StoreType, () => StoreAttribute[]>> = {
+    LDAP: () => directory(groups, 'string'),
+    RADIUS_SERVER: () => [attribute('CiscoSecure-Group-Id', GROUP_PAIR, 'UNSIGNED_INTEGER')],
+    ACTIVE_DIRECTORY: () => [
+      // Agents know only the listed groups, so a condition may name no other.
+      ...directory(
+        domainGroups.map((group) => group.name),
+        'choice',
+      ),
+      attribute('AccountName', ACCOUNT, 'STRING'),
+      attribute('Domain', DOMAIN, 'STRING'),
+      attribute('IsMachine', IS_MACHINE, 'BOOLEAN'),
+      attribute('IdentityAccessRestricted', RESTRICTED, 'BOOLEAN'),
+      { ...attribute('', MACHINE_SEEN, 'BOOLEAN'), name: 'WasMachineAuthenticated' },
+    ],
+  };
+  return [
+    ...(always[type]?.() ?? []),
+    ...own.map((each) => attribute(each.policyName ?? each.name, each.name, each.type, each.defaultValue)),
+  ];
+}
+
+export function checkStoreAttributes(record: StoreRecord, { catalog: { dictionary }, uses }: Context): void {
+  for (const [index, { name, type, defaultValue }] of record.storeAttributes.entries()) {
+    atField(`storeAttributes.${index}`, () => {
+      if (defaultValue !== null && !TYPES[type][1](defaultValue))
+        throw new PolicyFault(`The default of ${name} is not of its type.`);
+      if (record.type !== 'RADIUS_SERVER') {
+        if (!/^[a-z\d][a-z\d.;-]*$/i.test(name)) throw new PolicyFault(`${name} is not the name of an LDAP attribute.`);
+        if (isPasswordAttribute(name)) throw new PolicyFault(`${name} holds passwords, which rules cannot read.`);
+        if (record.type === 'ACTIVE_DIRECTORY' && foldName(name) === foldName(FRAMED_ADDRESS) && type !== 'IP_ADDRESS')
+          throw new PolicyFault(`${name} is an IP address.`);
+        return;
+      }
+      const attribute = dictionary.named(splitPairName(name)[0]);
+      if (!attribute || isCredential(attribute))
+        throw new PolicyFault(`No dictionary has a readable attribute called ${name}.`);
+      const origin = dictionary.origins.get(attribute);
+      if (origin) uses.add(origin);
+    });
+  }
+  const names = storeAttributes(record).map(({ name }) => foldName(name));
+  const twice = names.find((name, index) => names.indexOf(name) < index);
+  if (twice) throw new PolicyFault(`Two attributes are called ${twice}.`);
+}
+
+/** Their values would reach the log or the console. */
+export function isPasswordAttribute(name: string): boolean {
+  return /(password|pwd|pwdhistory|passwordhistory|nthash|principalkey|supplementalcredentials)(;.*)?$/i.test(name);
+}
