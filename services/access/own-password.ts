@@ -1,0 +1,99 @@
+import { digestOf, randomToken } from '@/core/crypto/keys';
+import { verifyPassword } from '@/core/crypto/password-hash';
+import { InputError, Refusal } from '@/core/errors';
+import { parseCreate } from '@/core/fields';
+import { newPasswordFields, passwordChangeFields } from '@/core/organization/inputs';
+import { DAY } from '@/core/time';
+import type { Administrator, Organization } from '@/prisma/generated/client';
+import { auditOrganization } from '@/services/audit/write';
+import { existing } from '@/services/conflicts';
+import { asOwner } from '@/services/organizations/grants';
+import type { Runtime } from '@/services/runtime';
+import { type Context, callerOf } from './caller';
+import { administratorRules, passwordColumns } from './password-rules';
+import { linkLimits, passwordLimits, throttled } from './throttle';
+
+// How an administrator gets a new password: with the old one, or by a link from an owner.
+
+const LINK_LIFETIME = DAY;
+const include = { organization: true } as const;
+
+/** Ends every sign-in but the one to keep. */
+async function setPassword(
+  runtime: Runtime,
+  person: Administrator & { organization: Organization },
+  password: string,
+  keptSession = '',
+): Promise<void> {
+  const { id, email: name, organizationId, passwordHash } = person;
+  const data = await passwordColumns(
+    administratorRules(person.organization),
+    person,
+    'newPassword',
+    password,
+    runtime.clock(),
+  );
+  await runtime.db.withOrganization(organizationId, async (tx) => {
+    if ((await tx.administrator.updateMany({ where: { id, passwordHash }, data })).count === 0) {
+      throw InputError.of(null, 'Your password was changed meanwhile.', 'STALE');
+    }
+    await tx.session.deleteMany({ where: { administratorId: id, tokenHash: { not: keptSession } } });
+    await auditOrganization(
+      tx,
+      runtime,
+      { type: 'ADMINISTRATOR', id, name, organizationId },
+      { action: 'changePassword', subject: { kind: 'administrator', id, name } },
+    );
+  });
+}
+
+export async function changeOwnPassword(context: Context, input: Record<string, unknown>): Promise<void> {
+  const { id, name, organizationId, sessionHash } = callerOf(context);
+  if (!sessionHash) throw new Refusal('FORBIDDEN', 'An API token has no password.');
+  const { runtime, address } = context;
+  const { currentPassword, newPassword } = parseCreate(passwordChangeFields, input);
+  const person = await throttled(runtime, passwordLimits(name, address), async () => {
+    const stored = await runtime.db.withOrganization(organizationId, (tx) =>
+      tx.administrator.findUniqueOrThrow({ where: { id }, include }),
+    );
+    if (await verifyPassword(currentPassword, stored.passwordHash)) return stored;
+    throw InputError.of('currentPassword', 'This is not your current password.');
+  });
+  await setPassword(runtime, person, newPassword, sessionHash);
+}
+
+/** The link is returned this once. */
+export function createResetLink(context: Context, id: string): Promise<string> {
+  const { runtime } = context;
+  return asOwner(context, async (tx, caller) => {
+    const { email: name } = await existing(id, 'administrator', () => tx.administrator.findUnique({ where: { id } }));
+    const token = randomToken();
+    await tx.administrator.update({
+      where: { id },
+      data: { resetHash: digestOf(token), resetExpiresAt: new Date(runtime.clock() + LINK_LIFETIME) },
+    });
+    await auditOrganization(tx, runtime, caller, {
+      action: 'createResetLink',
+      subject: { kind: 'administrator', id, name },
+    });
+    return `${runtime.config.publicUrl}/reset#${token}`;
+  });
+}
+
+/** Returns the address to sign in with. */
+export async function resetOwnPassword(
+  { runtime, address }: Context,
+  token: string,
+  input: Record<string, unknown>,
+): Promise<string> {
+  const { newPassword } = parseCreate(newPasswordFields, input);
+  const where = { resetHash: digestOf(token), resetExpiresAt: { gt: new Date(runtime.clock()) }, enabled: true };
+  const person = await throttled(runtime, linkLimits(address), async () => {
+    const found = await runtime.db.withInstallation((tx) => tx.administrator.findFirst({ where, include }));
+    if (!found)
+      throw InputError.of(null, 'This link was used, replaced or has expired. Ask an owner for a new one.', 'MISSING');
+    return found;
+  });
+  await setPassword(runtime, person, newPassword);
+  return person.email;
+}

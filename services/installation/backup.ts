@@ -1,0 +1,50 @@
+/*
+ * A backup is lines of text in gzip: a header in JSON, then for each row its table, a space and the row in JSON, then
+ * `end` and the count of rows. Secrets stay sealed in it.
+ */
+import pg from 'pg';
+import { z } from 'zod';
+import { VERSION } from '@/core/version';
+import { eachScope, listTables, ofScope } from '@/prisma/owner';
+
+export const backupHeader = z.object({
+  postern: z.literal('backup'),
+  format: z.int(),
+  release: z.string(),
+  at: z.string(),
+  /** The last migration, which gives the shape of the rows. */
+  migration: z.string(),
+  /** The first week of the logs. */
+  logsSince: z.string().nullable(),
+  /** Sealed, so that a wrong master key is noticed before anything is written. */
+  signingKey: z.string(),
+});
+
+export const BACKUP_FORMAT = 1;
+
+/** A restore must revive no sign-in. */
+const LEFT_OUT = ['Session', 'Throttle'];
+
+/** The caller's transaction must see one moment. */
+export async function* backupLines(client: pg.ClientBase): AsyncGenerator<string> {
+  const { rows } = await client.query(`SELECT now() AS at, "signingKey",
+      (SELECT max(migration_name) FROM _prisma_migrations) AS migration,
+      (SELECT min(right(relname, 8)) FROM pg_class WHERE relnamespace = 'partitions'::regnamespace AND relname ~ '_\\d{8}$') AS "logsSince"
+    FROM "Installation"`);
+  yield `${JSON.stringify({ postern: 'backup', format: BACKUP_FORMAT, release: VERSION, ...rows[0] })}\n`;
+  const tables = (await listTables(client)).filter(({ name }) => !LEFT_OUT.includes(name));
+  let count = 0;
+  for await (const tenantId of eachScope(client)) {
+    for (const { name, hasTenant } of tables.filter((table) => table.hasTenant || !tenantId)) {
+      await client.query(`CLOSE ALL; DECLARE saved NO SCROLL CURSOR FOR
+        SELECT to_json(t)::text AS line FROM ${pg.escapeIdentifier(name)} t WHERE ${hasTenant ? ofScope(tenantId) : true}`);
+      while (true) {
+        const { rows: some } = await client.query<{ line: string }>('FETCH 200 FROM saved');
+        if (some.length === 0) break;
+        count += some.length;
+        yield some.map(({ line }) => `${name} ${line}\n`).join('');
+      }
+    }
+  }
+  yield `end ${count}\n`;
+}

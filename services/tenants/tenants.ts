@@ -1,0 +1,147 @@
+import { randomUUID } from 'node:crypto';
+import { KEY_BYTES, sealText } from '@/core/crypto/box';
+import { randomToken } from '@/core/crypto/keys';
+import { codeOf, InputError, Refusal } from '@/core/errors';
+import { parseCreate, parseUpdate } from '@/core/fields';
+import { tenantFields } from '@/core/organization/inputs';
+import { isDraftSlug, plainSlug } from '@/core/policy/draft';
+import { storableText } from '@/core/values/text';
+import type { Tenant } from '@/prisma/generated/client';
+import { type Caller, type Context, callerOf, demand, organizationCaller } from '@/services/access/caller';
+import { createAccountPolicy, followTimeZone } from '@/services/accounts/policy';
+import { changesBetween } from '@/services/audit/write';
+import { createDefaultCertificates } from '@/services/certificates/servers';
+import { checkVersion, UNIQUE_VIOLATION } from '@/services/conflicts';
+import { protocolSettingsHandler } from '@/services/devices/handler';
+import { saveEdits } from '@/services/entities/commit';
+import {
+  type ListArguments,
+  listPage,
+  orderFor,
+  type Page,
+  type Sort,
+  searchWhere,
+  type Where,
+} from '@/services/listing';
+import { inDraft } from '@/services/policy/history/draft';
+import { createDefaultPolicy } from '@/services/policy/rules';
+import { createBuiltInTrees } from '@/services/trees/device-groups';
+import { createRootGroup } from '@/services/trees/identity-groups';
+import { applyChange, type ChangeScope, changeTenant, type TenantAccess, tenantKeyContext } from './scope';
+
+const AUDITED = Object.keys(tenantFields);
+
+function visibleTo(caller: Caller): Where {
+  return caller.organizationRole ? {} : { id: { in: [...caller.tenantRoles.keys()] } };
+}
+
+function accessTo(context: Context, tenant: Tenant): TenantAccess {
+  const caller = callerOf(context);
+  const role = caller.organizationRole ?? caller.tenantRoles.get(tenant.id);
+  if (!role) throw new Refusal('FORBIDDEN', 'You have no role in this tenant.');
+  // While it is suspended, the customer's own people can only look.
+  return {
+    runtime: context.runtime,
+    tenant,
+    actor: caller,
+    role: tenant.suspendedAt && !caller.organizationRole ? 'VIEWER' : role,
+  };
+}
+
+/** A tenant that the caller may not see looks like one that does not exist. */
+export async function findTenant(context: Context, slug: string): Promise<TenantAccess | null> {
+  const caller = callerOf(context);
+  const tenant = await context.runtime.db.withOrganization(caller.organizationId, (tx) =>
+    tx.tenant.findFirst({ where: { slug: storableText(plainSlug(slug)), ...visibleTo(caller) } }),
+  );
+  const access = tenant && accessTo(context, tenant);
+  return access && isDraftSlug(slug) ? inDraft(access) : access;
+}
+
+export async function allTenants(context: Context): Promise<TenantAccess[]> {
+  const caller = callerOf(context);
+  const tenants = await context.runtime.db.withOrganization(caller.organizationId, (tx) =>
+    tx.tenant.findMany({ where: visibleTo(caller), orderBy: { slug: 'asc' } }),
+  );
+  return tenants.map((tenant) => accessTo(context, tenant));
+}
+
+export async function openTenant(context: Context, slug: string): Promise<TenantAccess> {
+  const access = await findTenant(context, slug);
+  if (!access) throw new Refusal('NOT_FOUND', `You have no tenant with the slug "${slug.slice(0, 40)}".`);
+  return access;
+}
+
+export function listTenants(
+  context: Context,
+  args: ListArguments & { sort?: Sort | null },
+): Promise<Page<TenantAccess>> {
+  const caller = callerOf(context);
+  const { db } = context.runtime;
+  return listPage(
+    {
+      ...orderFor(args.sort, 'slug'),
+      where: [visibleTo(caller), searchWhere(['name', 'slug'], args.search)],
+      find: (query) => db.withOrganization(caller.organizationId, (tx) => tx.tenant.findMany(query)),
+      count: (query) => db.withOrganization(caller.organizationId, (tx) => tx.tenant.count(query)),
+    },
+    args,
+    (tenant) => accessTo(context, tenant),
+  );
+}
+
+export async function createTenant(context: Context, input: Record<string, unknown>): Promise<TenantAccess> {
+  const caller = organizationCaller(context, 'CREATE_TENANTS');
+  const { runtime } = context;
+  const values = parseCreate(tenantFields, input);
+  const id = randomUUID();
+  const dataKey = sealText(runtime.config.masterKey, randomToken(KEY_BYTES), tenantKeyContext(id));
+  const data = { ...values, id, dataKey, organizationId: caller.organizationId, createdAt: new Date(runtime.clock()) };
+  const tenant = await runtime.db.withTenant(id, async (tx) => {
+    await tx.tenant.create({ data }).catch((error: unknown) => {
+      throw codeOf(error) === UNIQUE_VIOLATION
+        ? InputError.of('slug', 'Another tenant has this slug.', 'TAKEN')
+        : error;
+    });
+    await applyChange(tx, { runtime, actor: caller }, async (scope) => {
+      const subject = { kind: 'tenant', id, name: values.slug };
+      scope.audit({ action: 'create', subject, changes: changesBetween(null, values, AUDITED) });
+      await createRootGroup(scope);
+      await createAccountPolicy(scope);
+      await saveEdits(scope, protocolSettingsHandler, [
+        { input: { eapCertificateId: await createDefaultCertificates(scope) } },
+      ]);
+      await createBuiltInTrees(scope);
+      await createDefaultPolicy(scope);
+    });
+    return tx.tenant.findFirstOrThrow();
+  });
+  return accessTo(context, tenant);
+}
+
+export async function applySettings(scope: ChangeScope, input: Record<string, unknown>): Promise<Tenant> {
+  const { tx, tenant: before, audit, revision } = scope;
+  const values = parseUpdate(tenantFields, input);
+  const changes = changesBetween(before, { ...before, ...values }, AUDITED);
+  if (changes.length === 0) return before;
+  audit({ action: 'update', subject: { kind: 'tenant', id: before.id, name: before.slug }, changes });
+  const after = await tx.tenant.update({
+    where: { id: before.id },
+    data: { ...values, revision, version: before.version + 1 },
+  });
+  if (after.timeZone !== before.timeZone) await followTimeZone({ ...scope, tenant: after });
+  return after;
+}
+
+export async function updateTenant(
+  access: TenantAccess,
+  version: number,
+  input: Record<string, unknown>,
+): Promise<TenantAccess> {
+  demand(access.role, 'CONFIGURE');
+  const tenant = await changeTenant(access, (scope) => {
+    checkVersion(scope.tenant, version, 'tenant');
+    return applySettings(scope, input);
+  });
+  return { ...access, tenant };
+}

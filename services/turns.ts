@@ -1,0 +1,13 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+const PER_TURN = 1000;
+
+/** Works through a long list without keeping the process from its other requests. */
+export async function inTurns<T>(items: Iterable<T>, work: (item: T) => void | Promise<void>): Promise<void> {
+  let count = 0;
+  for (const item of items) {
+    const pending = work(item);
+    if (pending) await pending;
+    if (++count % PER_TURN === 0) await nextTurn();
+  }
+}
