@@ -1,0 +1,65 @@
+import { PLATFORM } from '@/core/device-setup';
+import { builder, enumOf } from '@/graphql/kit/builder';
+import { idArgument, tenantMutation } from '@/graphql/kit/mutation';
+import type { AuditEntry } from '@/services/audit/write';
+import { setupForDevice } from '@/services/devices/setup';
+import { applyConfiguration } from '@/services/yaml/apply';
+import { dumpConfiguration } from '@/services/yaml/dump';
+import { Change } from './audit';
+import { Problem } from './files';
+import { Tenant } from './tenants';
+
+export const ItemChange = builder.objectRef<AuditEntry>('ConfigurationChange').implement({
+  description: 'What applying a file does to one item.',
+  fields: (t) => ({
+    action: t.exposeString('action', { description: 'Such as create, update, move or delete.' }),
+    kind: t.string({ description: 'The kind of item, such as rule.', resolve: ({ subject }) => subject.kind }),
+    name: t.string({ description: 'Its name.', resolve: ({ subject }) => subject.name }),
+    fields: t.field({ type: [Change], description: 'The values that change.', resolve: ({ changes = [] }) => changes }),
+  }),
+});
+
+const Variable = builder.inputType('VariableInput', {
+  description: 'The value of a variable of a YAML file.',
+  fields: (t) => ({
+    name: t.string({ required: true, description: 'Its name.' }),
+    value: t.string({ required: true, description: 'Its value, which may be a secret.' }),
+  }),
+});
+
+builder.objectFields(Tenant, (t) => ({
+  configuration: t.string({
+    description: "The tenant's configuration as YAML, without secrets.",
+    args: { identities: t.arg.boolean({ description: 'False leaves out users and hosts.' }) },
+    resolve: (access, { identities }) => dumpConfiguration(access, identities ?? true),
+  }),
+  deviceSetup: t.string({
+    description: 'Configuration to paste into a device, with placeholders for its secrets.',
+    args: {
+      deviceId: idArgument(t.arg, 'device'),
+      platform: t.arg({ type: enumOf(PLATFORM), required: true, description: 'What kind of device it is.' }),
+      servers: t.arg.stringList({ description: 'The addresses at which it reaches the agents.' }),
+    },
+    resolve: (access, { deviceId, platform, servers }) => setupForDevice(access, deviceId, platform, servers ?? []),
+  }),
+}));
+
+tenantMutation('configurationApply', {
+  drafts: true,
+  description: 'Makes the tenant as a YAML file says, in all or not at all. It changes only what the file names.',
+  args: (t) => ({
+    yaml: t.string({ required: true, description: 'The text of the file. Its JSON Schema is at /api/tenant-schema.' }),
+    variables: t({ type: [Variable], description: 'Values for the variables in it.' }),
+    dryRun: t.boolean({ description: 'Only report what would change.' }),
+    prune: t.boolean({ description: 'Also delete what the lists in the file leave out.' }),
+  }),
+  run: (access, args) => applyConfiguration(access, args),
+  payload: (t) => ({
+    changes: t.expose('changes', { type: [ItemChange], nullable: true, description: 'What changed, or would.' }),
+    problems: t.expose('problems', {
+      type: [Problem],
+      nullable: true,
+      description: 'What is wrong with the file, by line. If anything is, nothing changed.',
+    }),
+  }),
+});

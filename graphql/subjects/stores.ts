@@ -1,0 +1,60 @@
+import { identityStore } from '@/core/entities/identity-store';
+import { STORE_TYPE } from '@/core/stores/kinds';
+import { STORE_PRESETS, type StorePreset } from '@/core/stores/presets';
+import { STORE_ACTION } from '@/core/stores/tasks';
+import { builder, enumOf } from '@/graphql/kit/builder';
+import { tenantMutation } from '@/graphql/kit/mutation';
+import { type HealthView, healthOf } from '@/services/stores/health';
+import { askAboutStore } from '@/services/stores/tasks';
+import { entityType, updateInput } from './entities';
+import { taskPayload } from './tasks';
+
+const Health = builder.objectRef<HealthView>('ServerHealth').implement({
+  description: 'What one agent last learnt of one server of a store.',
+  fields: (t) => ({
+    agentId: t.exposeID('agentId', { description: 'The agent.' }),
+    agent: t.exposeString('agent', { description: 'Its name.' }),
+    server: t.exposeString('server', { description: 'The host and the port.' }),
+    up: t.exposeBoolean('up', { nullable: true, description: 'Whether it answered. Null until it is asked.' }),
+    message: t.exposeString('message', { nullable: true, description: 'Why it is down.' }),
+    since: t.field({
+      type: 'DateTime',
+      description: 'When this state began.',
+      resolve: ({ since }) => new Date(since),
+    }),
+  }),
+});
+
+builder.objectField(entityType(identityStore), 'health', (t) =>
+  t.field({ type: [Health], description: 'Its servers, as each agent sees them.', resolve: healthOf }),
+);
+
+const Preset = builder.objectRef<StorePreset>('IdentityStorePreset').implement({
+  description: 'Values to start a new store from.',
+  fields: (t) => ({
+    name: t.exposeString('name', { description: 'The product that it is for.' }),
+    description: t.exposeString('description', { description: 'More about it.' }),
+    input: t.string({
+      description: 'Part of the input of `identityStoreCreate`, as JSON.',
+      resolve: ({ values }) => JSON.stringify(values),
+    }),
+  }),
+});
+
+builder.queryField('identityStorePresets', (t) =>
+  t.field({ type: [Preset], description: 'The presets that the console offers.', resolve: () => STORE_PRESETS }),
+);
+
+tenantMutation('identityStoreTest', {
+  description: 'Has an agent try an external store, or read from it. Nothing is saved.',
+  args: (t) => ({
+    action: t({ type: enumOf(STORE_ACTION), required: true, description: 'What to ask.' }),
+    id: t.id({ description: 'A store that is saved.' }),
+    type: t({ type: enumOf(STORE_TYPE), description: 'Or the type of one that is not.' }),
+    input: t({ type: updateInput(identityStore), description: 'Values to try in place of the saved ones.' }),
+    agentId: t.id({ description: 'The agent to ask. Without it, any that is online.' }),
+    search: t.string({ description: 'For GROUPS and ATTRIBUTES.' }),
+  }),
+  run: async (access, question) => ({ task: await askAboutStore(access, question) }),
+  payload: taskPayload,
+});
