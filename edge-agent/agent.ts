@@ -1,0 +1,203 @@
+import type { Logger } from 'pino';
+import { unsealWith } from '@/core/crypto/keys';
+import { domainOrder } from '@/core/stores/domain';
+import { storeOrder } from '@/core/stores/tasks';
+import type { DomainStatus } from '@/core/sync/domain-events';
+import type { Task } from '@/core/sync/messages';
+import type { Clock } from '@/core/time';
+import { VERSION } from '@/core/version';
+import { Gate } from './access/gate';
+import { Journal } from './access/journal';
+import { runTrial } from './access/trial';
+import { Ledger } from './accounts/ledger';
+import { PasswordChanger } from './accounts/password-changer';
+import { RevocationLists } from './certificates/revocation-lists';
+import { TlsListener, type TlsService } from './certificates/tls-listener';
+import { serveControl } from './control';
+import type { DataFolder } from './data-folder';
+import { Connector } from './domain/connector';
+import { domainOrders } from './domain/orders';
+import { Conversations } from './eap/conversations';
+import { Machines } from './machines/machines';
+import { Sightings } from './machines/sightings';
+import { Challenges } from './radius/challenges';
+import { changeSession } from './radius/dynamic-authorization';
+import { Code } from './radius/packet';
+import { serveRadSec } from './radius/radsec';
+import { serveRadius } from './radius/server';
+import { SessionTable } from './sessions/session-table';
+import { runStoreOrder } from './stores/tasks';
+import { ConfigurationCache } from './sync/cache';
+import { Follower } from './sync/follower';
+import { Spool } from './sync/spool';
+import { type TaskOutcome, TaskRunner } from './sync/tasks';
+import { uploadEvents } from './sync/uploader';
+import { SyslogForwarder } from './syslog/forwarder';
+import { serveTacacs, serveTacacsOverTls } from './tacacs/server';
+
+export interface AgentOptions {
+  folder: DataFolder;
+  /** Empty for all of the machine's. */
+  addresses: string[];
+  radiusPort: number;
+  tacacsPort: number;
+  radSecPort: number;
+  tacacsTlsPort: number;
+  spoolBytes: number;
+  log: Logger;
+  clock: Clock;
+}
+
+export interface AgentStatus {
+  agent: string;
+  tenant: string;
+  release: string;
+  controlPlane: string;
+  /** Why the control plane cannot be reached, or null when it can. */
+  syncFailure: string | null;
+  revision: number | null;
+  users: number;
+  hosts: number;
+  devices: number;
+  /** 802.1X logins that are under way. */
+  conversations: number;
+  /** How it stands to Active Directory. */
+  domain: Pick<DomainStatus, 'state' | 'domain' | 'message'>;
+  requests: Journal['totals'];
+  spooledEvents: number;
+  shedEvents: number;
+  /** The age in milliseconds of the oldest event that is not uploaded, or 0 when all are. */
+  backlog: number;
+  radiusPort: number;
+  tacacsPort: number;
+}
+
+export interface RunningAgent {
+  /** Settles once it has a configuration to answer from. */
+  ready: Promise<void>;
+  /** Settles once it has learnt of its revocation, stopped and wiped its folder. */
+  revoked: Promise<void>;
+  status(): AgentStatus;
+  stop(): Promise<void>;
+}
+
+async function assemble(options: AgentOptions, parts: AsyncDisposableStack): Promise<RunningAgent> {
+  const { folder, addresses, radiusPort, tacacsPort, log, clock } = options;
+  const close = <Part extends { close(): void }>(part: Part): Part => parts.adopt(part, () => part.close());
+  const identity = folder.identity();
+  parts.defer(folder.claim());
+  const spool = close(new Spool(folder.file('spool.db'), options.spoolBytes, log, clock));
+  const key = Buffer.from(identity.cacheKey, 'base64url');
+  const cache = close(new ConfigurationCache(folder.file('cache.db'), key, log));
+  const ledger = close(new Ledger(folder.file('accounts.db'), key, log));
+  const syslog = close(new SyslogForwarder(spool, log));
+  const common = { agentId: identity.agentId, journal: new Journal(syslog, log, clock), clock };
+  const connector: Connector = new Connector({
+    ...common,
+    folder: folder.file('samba'),
+    configuration: () => gate.configuration,
+  });
+  parts.defer(() => connector.close());
+  const sightings = close(new Sightings(folder.file('machines.db'), log));
+  const gate = new Gate({
+    ...common,
+    connector,
+    machines: close(new Machines({ identity, addresses, sightings, operations: connector.operations, clock })),
+    ledger,
+    changer: new PasswordChanger(identity, ledger, spool, clock),
+    sessions: close(new SessionTable(folder.file('sessions.db'), log)),
+    lists: close(new RevocationLists(folder.file('revocations.db'), log, clock)),
+  });
+  close(gate.stores);
+  connector.start();
+  gate.enforce(cache.load());
+  const desk = { gate, challenges: new Challenges(), conversations: close(new Conversations(gate)) };
+  const overTls = [
+    {
+      protocol: 'RADIUS',
+      port: options.radSecPort,
+      setting: 'POSTERN_RADSEC_PORT',
+      serve: (socket, begin) => serveRadSec(desk, socket, begin),
+    },
+    {
+      protocol: 'TACACS',
+      port: options.tacacsTlsPort,
+      setting: 'POSTERN_TACACS_TLS_PORT',
+      serve: (socket, begin) => serveTacacsOverTls(gate, socket, begin),
+    },
+  ] satisfies TlsService[];
+  const listeners = overTls.map((service) => close(new TlsListener(gate, addresses, service)));
+
+  function follow(): void {
+    for (const listener of listeners) listener.follow();
+    if (gate.configuration) syslog.follow(gate.configuration, identity.agentId);
+  }
+
+  const [ready, revoked] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
+  const stopping = new AbortController();
+  const runDomainOrder = domainOrders(connector, stopping.signal);
+  async function perform(task: Task): Promise<TaskOutcome> {
+    if (task.type === 'session') return changeSession(gate, task, addresses, stopping.signal);
+    const order: unknown = JSON.parse(unsealWith(identity.exchangeKey, task.sealed, task.id));
+    return task.type === 'domain'
+      ? runDomainOrder(domainOrder.parse(order))
+      : runStoreOrder(gate.stores, connector, storeOrder.parse(order));
+  }
+  const follower = new Follower({
+    identity,
+    folder,
+    gate,
+    cache,
+    spool,
+    tasks: new TaskRunner(perform, spool, clock, stopping.signal),
+    log,
+    onChange: follow,
+    onAnswer(type) {
+      if (type === 'snapshot' || type === 'delta') ledger.prune((id) => gate.current.users.get(id)?.passwordId);
+      if (type !== 'revoked') return ready.resolve();
+      stopping.abort();
+      revoked.resolve(parts.disposeAsync().finally(() => folder.wipe()));
+    },
+  });
+  const status = (): AgentStatus => ({
+    agent: identity.agentName,
+    tenant: identity.tenantName,
+    release: VERSION,
+    controlPlane: identity.url,
+    syncFailure: follower.failure,
+    revision: gate.configuration?.revision ?? null,
+    users: gate.configuration?.users.size ?? 0,
+    hosts: gate.configuration?.hosts.size ?? 0,
+    devices: gate.configuration?.devices.size ?? 0,
+    conversations: desk.conversations.size,
+    domain: connector.status,
+    requests: gate.journal.totals,
+    spooledEvents: spool.count,
+    shedEvents: spool.shed,
+    backlog: spool.backlog(),
+    radiusPort,
+    tacacsPort,
+  });
+
+  close(await serveRadius(desk, radiusPort, Code.AccessRequest, addresses));
+  close(await serveRadius(desk, radiusPort + 1, Code.AccountingRequest, addresses));
+  close(await serveTacacs(gate, tacacsPort, addresses));
+  close(await serveControl(folder, { status, test: (input) => runTrial(gate, input) }));
+  follow();
+  if (gate.configuration) ready.resolve();
+  const loops = Promise.all([follower.run(stopping.signal), uploadEvents(identity, spool, log, stopping.signal)]);
+  parts.defer(async () => {
+    stopping.abort();
+    await loops;
+  });
+  return { ready: ready.promise, revoked: revoked.promise, status, stop: () => parts.disposeAsync() };
+}
+
+/** Starts from the cache, if there is one, and needs no control plane for that. */
+export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
+  const parts = new AsyncDisposableStack();
+  return assemble(options, parts).catch(async (error: unknown) => {
+    await parts.disposeAsync();
+    throw error;
+  });
+}

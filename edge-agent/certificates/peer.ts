@@ -1,0 +1,31 @@
+import type { X509Certificate } from 'node:crypto';
+import type { TLSSocket } from 'node:tls';
+import { codeOf, describeError } from '@/core/errors';
+import { factsOf } from '@/core/pki/certificate';
+import type { ResultCode } from '@/core/results';
+import type { Attempt } from '@/edge-agent/access/attempt';
+
+const REFUSALS: Record<string, ResultCode> = {
+  CERT_HAS_EXPIRED: 'CERTIFICATE_EXPIRED',
+  CERT_NOT_YET_VALID: 'CERTIFICATE_EXPIRED',
+  INVALID_PURPOSE: 'CERTIFICATE_WRONG_PURPOSE',
+};
+const MAX_CHAIN = 10;
+
+export function describeCertificate(certificate: X509Certificate): string {
+  const { Subject, Issuer, SerialNumber } = factsOf(certificate);
+  return `It names ${Subject}, is from ${Issuer}, and has the serial number ${SerialNumber}`;
+}
+
+/** What the peer sent, its own certificate first, if OpenSSL accepts the chain. Revocation is left to `Trust`. */
+export function verifiedChain(socket: TLSSocket, attempt: Attempt): X509Certificate[] | ResultCode {
+  // Only a tls.Server sets `authorized`, and it does so by this call.
+  const error = (socket as TLSSocket & { ssl: { verifyError(): Error | null } }).ssl.verifyError();
+  const chain: X509Certificate[] = [];
+  for (let each = socket.getPeerX509Certificate(); each && chain.length < MAX_CHAIN; each = each.issuerCertificate)
+    chain.push(each);
+  if (!chain[0]) return 'CERTIFICATE_MISSING';
+  if (!error) return chain;
+  attempt.detail = `${describeCertificate(chain[0])}. TLS says: ${describeError(error)}`;
+  return REFUSALS[codeOf(error) ?? ''] ?? 'CERTIFICATE_UNTRUSTED';
+}

@@ -1,0 +1,85 @@
+import type { X509Certificate } from 'node:crypto';
+import { factsOf, isValidAt, partsOf } from '@/core/pki/certificate';
+import type { ResultCode } from '@/core/results';
+import type { Clock } from '@/core/time';
+import type { Attempt } from '@/edge-agent/access/attempt';
+import type { Configuration } from '@/edge-agent/configuration/configuration';
+import { type Authority, type Issuance, isTrustedFor, type Purpose } from './authorities';
+import { Ocsp, type Standing } from './ocsp';
+import { describeCertificate } from './peer';
+import type { RevocationLists } from './revocation-lists';
+
+type Refusal = [result: ResultCode, why?: string];
+
+function checksRevocation({ record }: Authority): boolean {
+  return Boolean(record.crl || record.crlUrl || record.ocsp);
+}
+
+/** Judges a chain by the configuration and the time of this moment, however long ago OpenSSL accepted it. */
+export class Trust {
+  readonly #ocsp: Ocsp;
+
+  constructor(
+    private readonly configuration: () => Configuration,
+    private readonly lists: RevocationLists,
+    private readonly clock: Clock,
+  ) {
+    this.#ocsp = new Ocsp(clock);
+  }
+
+  /** Null when it is good. A client's certificate is then among the attempt's facts. */
+  async admit(attempt: Attempt, chain: X509Certificate[], purpose: Purpose): Promise<ResultCode | null> {
+    const [leaf] = chain;
+    if (!leaf) return 'CERTIFICATE_MISSING';
+    const path = this.configuration().authorities.pathOf(chain, this.clock());
+    const facts = factsOf(leaf);
+    const [result, why] = (await this.#refusalOf(leaf, path, purpose)) ?? [];
+    // A CA that we know has vouched for the name, even if the certificate no longer counts.
+    if (purpose === 'CLIENT') attempt.name = facts.CommonName[0] ?? attempt.name;
+    if (result) attempt.detail = [why, describeCertificate(leaf)].filter(Boolean).join('. ');
+    else if (purpose === 'CLIENT') {
+      facts.TrustedCa = path.flatMap(({ authority }) => authority?.record.name ?? []);
+      attempt.certificate = { der: leaf.raw.toString('base64'), facts };
+    }
+    return result ?? null;
+  }
+
+  async #refusalOf(leaf: X509Certificate, path: Issuance[], purpose: Purpose): Promise<Refusal | undefined> {
+    if (!isValidAt(leaf, this.clock())) return ['CERTIFICATE_EXPIRED'];
+    if (!path.some(({ authority }) => isTrustedFor(purpose, authority))) return ['CERTIFICATE_UNTRUSTED'];
+    let unknown: Refusal | undefined;
+    for (const [index, issuance] of path.entries()) {
+      const { authority, certificate } = issuance;
+      if (authority?.record.builtIn) return this.#ofBuiltIn(certificate, purpose);
+      // What an unlisted intermediate has revoked is on no list of ours.
+      const judge = authority ?? path.slice(index).find((above) => above.authority)?.authority;
+      if (!judge || !checksRevocation(judge)) continue;
+      const standing = authority
+        ? await this.#standingOf(issuance, authority)
+        : 'Its issuer is not listed under Trusted CAs';
+      if (standing === true)
+        return ['CERTIFICATE_REVOKED', `${judge.record.name} has revoked ${index === 0 ? 'it' : 'a CA above it'}`];
+      if (standing && !judge.record.acceptUnchecked)
+        unknown ??= ['REVOCATION_UNKNOWN', `${judge.record.name}: ${standing}`];
+    }
+    return unknown;
+  }
+
+  #ofBuiltIn(certificate: X509Certificate, purpose: Purpose): Refusal | undefined {
+    const issued = this.configuration().issued.byKey.get(partsOf(certificate).serial.serial);
+    if (!issued || issued.revoked)
+      return ['CERTIFICATE_REVOKED', issued ? undefined : 'It is not listed under Client certificates'];
+    return issued.purpose === purpose ? undefined : ['CERTIFICATE_WRONG_PURPOSE'];
+  }
+
+  /** A listed serial is revoked, even on a stale list. OCSP is fresher, so it is asked next, and the list stands in for it. */
+  async #standingOf(issuance: Issuance, authority: Authority): Promise<Standing> {
+    const { ocsp, ocspUrl, acceptStaleCrl } = authority.record;
+    const { list, trouble } = await this.lists.of(authority);
+    if (list?.serials.has(partsOf(issuance.certificate).serial.serial)) return true;
+    const answer = ocsp ? await this.#ocsp.check(issuance, ocspUrl) : '';
+    if (typeof answer === 'boolean') return answer;
+    if (list && (acceptStaleCrl || this.clock() < list.staleAt)) return false;
+    return [answer, list && 'The CRL is stale', trouble].filter(Boolean).join('. ') || 'There is no CRL yet';
+  }
+}

@@ -1,0 +1,112 @@
+import {
+  Attribute,
+  BerWriter,
+  Change,
+  type Client,
+  PasswordPolicyControl,
+  PasswordPolicyError,
+  ResultCodeError,
+} from 'ldapts';
+import type { Entry } from './entry';
+
+// What a directory says about a password and an account.
+
+export type Verdict = 'right' | 'wrong' | 'mustChange' | { restricted: string };
+
+const INVALID_CREDENTIALS = 49;
+/** How 389 Directory Server and FreeIPA say locked and disabled, and how some say that there is no password. */
+const RESTRICTED = [19, 48, 50, 53];
+const REFUSED_CHANGE = [19, 21, 49, 50, 53];
+const PASSWORD_MODIFY = '1.3.6.1.4.1.4203.1.11.1';
+
+const ACTIVE_DIRECTORY: Record<string, Verdict> = {
+  '530': { restricted: 'It is outside its logon hours' },
+  '531': { restricted: 'It may not log in from here' },
+  '532': 'mustChange',
+  '533': { restricted: 'It is disabled' },
+  '701': { restricted: 'It has expired' },
+  '773': 'mustChange',
+  '775': { restricted: 'It is locked' },
+};
+
+function wordsOf(error: ResultCodeError): string {
+  return error.message
+    .replace(/\s*Code: 0x\w+$/, '')
+    .replace(/\p{Cc}/gu, '')
+    .slice(0, 200);
+}
+
+/** The password must not be empty, which would be an anonymous bind that succeeds. */
+export async function bindAs(client: Client, dn: string, password: string): Promise<Verdict> {
+  const control = new PasswordPolicyControl();
+  try {
+    await client.bind(dn, password, control);
+    const { error, graceAuthNsRemaining } = control.value ?? {};
+    return error === PasswordPolicyError.ChangeAfterReset ||
+      error === PasswordPolicyError.PasswordExpired ||
+      graceAuthNsRemaining !== undefined
+      ? 'mustChange'
+      : 'right';
+  } catch (error) {
+    if (!(error instanceof ResultCodeError)) throw error;
+    if (control.value?.error === PasswordPolicyError.AccountLocked) return { restricted: 'It is locked' };
+    if (control.value?.error === PasswordPolicyError.PasswordExpired)
+      return { restricted: 'Its password has expired, and only an administrator can set a new one' };
+    if (RESTRICTED.includes(error.code)) return { restricted: wordsOf(error) };
+    if (error.code !== INVALID_CREDENTIALS) throw error;
+    return ACTIVE_DIRECTORY[/\bdata (\w+)/.exec(error.message)?.[1] ?? ''] ?? 'wrong';
+  }
+}
+
+export const STATE_ATTRIBUTES = ['pwdAccountLockedTime', 'nsAccountLock', 'userAccountControl', 'accountExpires'];
+const FILETIME_EPOCH = Date.UTC(1601, 0);
+
+/** For a login with no bind, which leaves the server no chance to refuse. */
+export function restrictionOf(entry: Entry, now: number): string | undefined {
+  const [lockedAt, locked, control] = STATE_ATTRIBUTES.map((name) => entry.texts(name)[0] ?? '');
+  // Any other time is a lock for wrong passwords, which stays in the entry after it has run out.
+  if (lockedAt?.startsWith('000001010000')) return 'It is locked';
+  if (locked?.toLowerCase() === 'true' || Number(control) & 2) return 'It is disabled';
+  return hasExpired(entry, now) ? 'It has expired' : undefined;
+}
+
+export function hasExpired(entry: Entry, now: number): boolean {
+  const expires = Number(entry.texts('accountExpires')[0]);
+  return expires > 0 && FILETIME_EPOCH + expires / 10_000 <= now;
+}
+
+/** Returns the server's reason if it refuses. */
+function refusalOf(change: Promise<unknown>): Promise<string | null> {
+  return change.then(
+    () => null,
+    (error: unknown) =>
+      error instanceof ResultCodeError && REFUSED_CHANGE.includes(error.code)
+        ? wordsOf(error) || 'The directory refuses it'
+        : Promise.reject(error),
+  );
+}
+
+/** RFC 3062, on a connection that is bound as the user. */
+export function changeStandard(client: Client, password: string, newPassword: string): Promise<string | null> {
+  const request = new BerWriter();
+  request.startSequence();
+  request.writeString(password, 0x81);
+  request.writeString(newPassword, 0x82);
+  request.endSequence();
+  return refusalOf(client.exop(PASSWORD_MODIFY, request.buffer));
+}
+
+/** A user who must change cannot bind. Anyone may make this change, since it proves the old password. */
+export function changeInActiveDirectory(
+  client: Client,
+  dn: string,
+  password: string,
+  newPassword: string,
+): Promise<string | null> {
+  const step = (operation: 'delete' | 'add', text: string): Change =>
+    new Change({
+      operation,
+      modification: new Attribute({ type: 'unicodePwd', values: [Buffer.from(`"${text}"`, 'utf16le')] }),
+    });
+  return refusalOf(client.modify(dn, [step('delete', password), step('add', newPassword)]));
+}

@@ -1,0 +1,57 @@
+import { type Client, ResultCodeError } from 'ldapts';
+import { ServerTrouble, troubleOf } from '@/edge-agent/stores/roster';
+import { Slots } from '@/edge-agent/stores/slots';
+import { Connection, type Endpoint } from './connection';
+
+/** A bounded set of connections to one server, each doing one thing at a time. */
+export class Pool {
+  readonly #idle: Connection[] = [];
+  readonly #slots: Slots;
+  #closed = false;
+
+  constructor(
+    private readonly endpoint: Endpoint,
+    size: number,
+    private readonly account?: { dn: string; password: string },
+  ) {
+    this.#slots = new Slots(size);
+  }
+
+  /** Whatever the work throws becomes `ServerTrouble`. */
+  use<T>(work: (client: Client) => Promise<T>): Promise<T> {
+    return this.#slots.run(() => this.#run(work));
+  }
+
+  /** What is under way finishes first. */
+  close(): void {
+    this.#closed = true;
+    this.#dropIdle();
+  }
+
+  async #run<T>(work: (client: Client) => Promise<T>): Promise<T> {
+    let kept = this.#idle.pop();
+    while (kept && !kept.alive) kept = this.#idle.pop();
+    const connection = kept ?? new Connection(this.endpoint);
+    try {
+      if (!kept) await connection.open(this.account);
+      const result = await work(connection.client);
+      if (this.#closed) connection.close();
+      else this.#idle.push(connection);
+      return result;
+    } catch (error) {
+      connection.close();
+      const trouble = troubleOf(error);
+      if (error instanceof ResultCodeError || (kept && error instanceof ServerTrouble)) throw trouble;
+      // The others have probably gone the same way.
+      this.#dropIdle();
+      // A server may close an idle connection just as it is used. That is worth one more try, and silence is not.
+      if (kept && !/timed out/.test(trouble.message)) return this.#run(work);
+      this.#slots.turnAway(trouble);
+      throw trouble;
+    }
+  }
+
+  #dropIdle(): void {
+    for (const connection of this.#idle.splice(0)) connection.close();
+  }
+}

@@ -1,0 +1,132 @@
+import type { StoreRecord } from '@/core/policy/stores';
+import { EXTERNAL_TYPES } from '@/core/stores/kinds';
+import type { ServerHealth } from '@/core/sync/events';
+import { type Clock, MINUTE } from '@/core/time';
+import type { Journal } from '@/edge-agent/access/journal';
+import type { Ledger } from '@/edge-agent/accounts/ledger';
+import type { PasswordChanger } from '@/edge-agent/accounts/password-changer';
+import type { Configuration } from '@/edge-agent/configuration/configuration';
+import type { Connector } from '@/edge-agent/domain/connector';
+import { DomainStore } from './domain/domain-store';
+import { InternalHosts } from './internal-hosts';
+import { InternalUsers } from './internal-users';
+import { LdapStore } from './ldap/ldap-store';
+import type { ExternalStore, Surroundings } from './roster';
+import type { IdentityStore } from './store';
+import { RadiusServers } from './tokens/radius-servers';
+import { RsaServers } from './tokens/rsa-servers';
+import { TokenStore } from './tokens/token-store';
+
+const GONE: IdentityStore = {
+  authenticate: () => ({ status: 'processFailed', result: 'STORE_UNREACHABLE', detail: 'It was deleted' }),
+};
+
+export interface StoreParts {
+  agentId: string;
+  configuration(): Configuration;
+  connector: Connector;
+  journal: Journal;
+  ledger: Ledger;
+  changer: Pick<PasswordChanger, 'change'>;
+  clock: Clock;
+}
+
+/** The running stores. Each external one has its own connections and queues, so a slow one holds up no other. */
+export class Stores {
+  readonly #users: IdentityStore;
+  readonly #hosts: IdentityStore;
+  readonly #external = new Map<string, { settings: string; store: ExternalStore }>();
+  readonly #timer = setInterval(() => this.#watch(), MINUTE);
+
+  constructor(private readonly parts: StoreParts) {
+    const { configuration, ledger, changer, clock } = parts;
+    this.#users = new InternalUsers(configuration, ledger, changer, clock, (id) => this.running(id) ?? GONE);
+    this.#hosts = new InternalHosts(configuration);
+  }
+
+  of({ id, type }: StoreRecord): IdentityStore {
+    return type === 'INTERNAL_USERS'
+      ? this.#users
+      : type === 'INTERNAL_HOSTS'
+        ? this.#hosts
+        : (this.running(id) ?? GONE);
+  }
+
+  running(id: string): ExternalStore | undefined {
+    return this.#external.get(id)?.store;
+  }
+
+  /** A store that has not changed keeps its connections and its caches. */
+  follow(): void {
+    const records = this.parts.configuration().source.identityStore;
+    for (const id of this.#external.keys()) if (!records.has(id)) this.#stop(id);
+    for (const record of records.values()) {
+      if (!EXTERNAL_TYPES.includes(record.type)) continue;
+      const { agentName, ca } = this.#surroundings(() => {});
+      const settings = JSON.stringify([
+        record,
+        agentName,
+        [record.caId, record.secondaryCaId].map((id) => id && ca(id)),
+      ]);
+      if (this.#external.get(record.id)?.settings === settings) continue;
+      this.#stop(record.id);
+      const store = this.open(record, (servers) => this.#report(record, settings, servers));
+      this.#external.set(record.id, { settings, store });
+      if (store.watched) void store.test();
+    }
+  }
+
+  /** Also for a store that is only being tried out. */
+  open(record: StoreRecord, report: Surroundings['report'] = () => {}): ExternalStore {
+    const surroundings = this.#surroundings(report);
+    if (record.type === 'LDAP') return new LdapStore(record, surroundings);
+    if (record.type === 'ACTIVE_DIRECTORY') {
+      const { connector, journal, clock } = this.parts;
+      return new DomainStore(record, surroundings, connector, (name, sid) =>
+        journal.events.add({ type: 'groupFound', at: clock(), storeId: record.id, name, sid }),
+      );
+    }
+    const dictionary = (): Configuration['policy']['catalog']['dictionary'] =>
+      this.parts.configuration().policy.catalog.dictionary;
+    const servers =
+      record.type === 'RSA_SECURID'
+        ? new RsaServers(record, surroundings)
+        : new RadiusServers(record, surroundings, dictionary);
+    return new TokenStore(record, servers, surroundings.clock);
+  }
+
+  close(): void {
+    clearInterval(this.#timer);
+    for (const id of this.#external.keys()) this.#stop(id);
+  }
+
+  #surroundings(report: Surroundings['report']): Surroundings {
+    const { agentId, clock } = this.parts;
+    const { agents, authorities } = this.parts.configuration();
+    return {
+      agentName: agents.get(agentId)?.name ?? '',
+      clock,
+      report,
+      ca: (id) => authorities.anchors((authority) => authority?.record.id === id),
+    };
+  }
+
+  #report({ id, name }: StoreRecord, settings: string, servers: ServerHealth[]): void {
+    const { journal, clock } = this.parts;
+    // One that was replaced or stopped may still be finishing its last requests.
+    if (servers.some(({ up }) => up !== null) && this.#external.get(id)?.settings !== settings) return;
+    for (const { server, up, message } of servers)
+      if (up === false) journal.log.warn({ store: name, server, cause: message }, 'A server is down');
+    journal.events.add({ type: 'storeHealth', at: clock(), storeId: id, servers });
+  }
+
+  #watch(): void {
+    for (const { store } of this.#external.values()) if (store.watched) void store.test();
+  }
+
+  #stop(id: string): void {
+    const store = this.running(id);
+    this.#external.delete(id);
+    store?.close();
+  }
+}

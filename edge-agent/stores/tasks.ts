@@ -1,0 +1,34 @@
+import type { StoreOrder } from '@/core/stores/tasks';
+import type { Connector } from '@/edge-agent/domain/connector';
+import type { TaskOutcome } from '@/edge-agent/sync/tasks';
+import { browseDomain } from './domain/browse';
+import { describeSubject, listGroups, surveyDirectory } from './ldap/browse';
+import { LdapStore } from './ldap/ldap-store';
+import type { Stores } from './stores';
+
+/** Answers the console's tests and pickers, on connections of their own. */
+export async function runStoreOrder(
+  stores: Stores,
+  connector: Connector,
+  { action, store: record, search }: StoreOrder,
+): Promise<TaskOutcome> {
+  if (action === 'RESET_STATUS') {
+    stores.running(record.id)?.roster.reset();
+    if (record.type === 'ACTIVE_DIRECTORY') connector.joined?.home.controllers.forgetFailures();
+    return { succeeded: true, message: 'Every server counts as up again.' };
+  }
+  if (record.type === 'ACTIVE_DIRECTORY' && action !== 'BIND')
+    return browseDomain(connector.link, record, action, search);
+  const store = stores.open(record);
+  try {
+    if (action === 'BIND' || !(store instanceof LdapStore)) {
+      const items = await store.test(true);
+      const succeeded = items.every(({ ok }) => ok);
+      return { succeeded, items, message: succeeded ? 'Every server answered.' : 'A check failed.' };
+    }
+    const browse = { CONFIGURATION: surveyDirectory, GROUPS: listGroups, ATTRIBUTES: describeSubject }[action];
+    return await store.withDirectory((directory) => browse(directory, search));
+  } finally {
+    store.close();
+  }
+}

@@ -1,0 +1,110 @@
+import { hostname } from 'node:os';
+import type { Logger } from 'pino';
+import { digestOf, randomToken } from '@/core/crypto/keys';
+import { describeError } from '@/core/errors';
+import { CAPABILITY, type SyncRequest } from '@/core/sync/messages';
+import { MINUTE } from '@/core/time';
+import { VERSION } from '@/core/version';
+import type { Gate } from '@/edge-agent/access/gate';
+import type { DataFolder, Identity } from '@/edge-agent/data-folder';
+import type { ConfigurationCache } from './cache';
+import { receiveUpdate, type Update } from './receive';
+import { repeat } from './retry';
+import type { Spool } from './spool';
+import type { TaskRunner } from './tasks';
+import { linesOf, postSigned } from './transport';
+
+export interface FollowerParts {
+  identity: Identity;
+  folder: DataFolder;
+  gate: Gate;
+  cache: ConfigurationCache;
+  spool: Spool;
+  tasks: TaskRunner;
+  log: Logger;
+  /** Called as soon as a change is in force. */
+  onChange(): void;
+  /** Called after each answer of the control plane, once its change is saved. */
+  onAnswer(type: Update['header']['type']): void;
+}
+
+/** Keeps the gate's configuration up to date. Whatever goes wrong, the last good one stays in force. */
+export class Follower {
+  /** Why the last request failed, or null if it did not. */
+  failure: string | null = 'It has not answered yet.';
+  #snapshotAskedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(private readonly parts: FollowerParts) {}
+
+  run(stop: AbortSignal): Promise<void> {
+    return repeat(
+      stop,
+      () => this.#exchange(stop),
+      (error) => {
+        const cause = describeError(error);
+        if (cause !== this.failure) this.parts.log.warn({ cause }, 'Cannot sync with the control plane');
+        this.failure = cause;
+      },
+    );
+  }
+
+  #request(): SyncRequest {
+    const { gate, cache, spool } = this.parts;
+    const revision = gate.configuration?.revision ?? null;
+    // Not at once again, or a full disk would have the agent fetch snapshots without a pause.
+    const wantSnapshot =
+      revision !== null && !cache.isGoodFor(revision) && performance.now() - this.#snapshotAskedAt > 5 * MINUTE;
+    if (wantSnapshot) this.#snapshotAskedAt = performance.now();
+    return {
+      capability: CAPABILITY,
+      nonce: randomToken(16),
+      revision,
+      pinnedKey: digestOf(this.parts.identity.controlPlaneKey),
+      wantSnapshot,
+      hold: this.failure === null,
+      release: VERSION,
+      hostname: hostname(),
+      spooledEvents: spool.count,
+      shedEvents: spool.shed,
+      spoolPercent: spool.percent,
+      backlog: spool.backlog(),
+      knownTasks: this.parts.tasks.known,
+    };
+  }
+
+  async #exchange(stop: AbortSignal): Promise<void> {
+    const { identity, gate, log, onChange, onAnswer } = this.parts;
+    const request = this.#request();
+    const response = await postSigned(identity, 'sync', Buffer.from(JSON.stringify(request)), stop);
+    const update = await receiveUpdate(linesOf(response), identity, request.nonce, gate.configuration);
+    const { type, revision } = update.header;
+    const changed = type === 'snapshot' || type === 'delta';
+    if (changed) {
+      gate.enforce(update.apply());
+      onChange();
+    }
+    this.parts.tasks.accept(update.header.tasks ?? []);
+    if (changed) await this.#keep(update);
+    if (update.header.nextKey && type !== 'revoked') this.#trust(update.header.nextKey);
+    if (this.failure !== null && type !== 'revoked') log.info({ revision }, 'In step with the control plane');
+    this.failure = null;
+    onAnswer(type);
+  }
+
+  /** Saved first: the control plane may retire the old key as soon as it hears that this one is trusted. */
+  #trust(controlPlaneKey: string): void {
+    const { folder, identity, log } = this.parts;
+    folder.saveIdentity({ ...identity, controlPlaneKey });
+    identity.controlPlaneKey = controlPlaneKey;
+    log.info({ fingerprint: digestOf(controlPlaneKey) }, 'The control plane has a new signing key');
+  }
+
+  /** A change is enforced even if it cannot be saved. */
+  async #keep({ header, packed }: Update): Promise<void> {
+    try {
+      await this.parts.cache.store(header.base, header.revision, packed);
+    } catch (error) {
+      this.parts.log.error({ cause: describeError(error) }, 'The configuration is in force, but could not be saved');
+    }
+  }
+}

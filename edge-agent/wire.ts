@@ -1,0 +1,11 @@
+import { isUtf8 } from 'node:buffer';
+
+/** Thrown by the codecs. Its message says what is wrong and quotes none of the packet. */
+export class MalformedPacket extends Error {}
+
+/** Text from a device: UTF-8, or Latin-1 where the bytes are not valid UTF-8. */
+export function decodeText(bytes: Buffer, start = 0, end = bytes.length): string {
+  let high = 0;
+  for (let i = start; i < end; i++) high |= bytes[i] as number;
+  return bytes.toString(high > 0x7f && isUtf8(bytes.subarray(start, end)) ? 'utf8' : 'latin1', start, end);
+}
