@@ -1,0 +1,58 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { showOnce } from '@/app/_components/dialogs';
+import { AddButton, Page, Time } from '@/app/_components/display';
+import { openForm } from '@/app/_components/form/open-form';
+import { DataList } from '@/app/_components/list/data-list';
+import { ERRORS, graphql, mutate, PAGE, request } from '@/app/_lib/api';
+import { newOrganizationFields } from '@/core/organization/inputs';
+
+const LIST = graphql(
+  `
+    query Organizations($first: Int, $after: String, $search: String, $sort: OrganizationSort) {
+      organizations(first: $first, after: $after, search: $search, sort: $sort) {
+        totalCount pageInfo { ...Page } nodes { id name createdAt }
+      }
+    }
+  `,
+  [PAGE],
+);
+
+const CREATE = graphql(
+  'mutation OrganizationCreate($input: OrganizationCreateInput!) { organizationCreate(input: $input) { link errors { ...Errors } } }',
+  [ERRORS],
+);
+
+function create(): void {
+  openForm({
+    title: 'New organization',
+    fields: newOrganizationFields,
+    submitLabel: 'Create organization',
+    submit: (input) => mutate(CREATE, { input }),
+    onDone: ({ link }) =>
+      showOnce('Invitation link', 'Send this link to the owner. It works once, for 7 days.', link ?? ''),
+  });
+}
+
+export default function InstallationPage(): ReactNode {
+  return (
+    <Page
+      title="Organizations"
+      description="The service providers on this installation. You cannot see inside the others."
+      actions={<AddButton label="New organization" onClick={create} />}
+    >
+      <DataList
+        noun={['organization', 'organizations']}
+        queryKey={['organizations']}
+        load={async (variables) => (await request(LIST, variables)).organizations}
+        nameOf={(organization) => organization.name}
+        empty={{ text: 'Add one for each service provider.' }}
+        columns={[
+          { label: 'Name', sort: 'name', render: (organization) => organization.name },
+          { label: 'Created', sort: 'createdAt', render: (organization) => <Time value={organization.createdAt} /> },
+        ]}
+      />
+    </Page>
+  );
+}

@@ -1,0 +1,67 @@
+import { IconCheck } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { Blank, Status, Time } from '@/app/_components/display';
+import type { ListFilter } from '@/app/_components/list/filters';
+import type { Column } from '@/app/_components/list/list-table';
+import type { Item } from '@/app/_lib/entity-api';
+import type { EntityDefinition } from '@/core/entities/definition';
+import { type Field, presenceName, relationName } from '@/core/fields';
+
+// How an entity's fields appear in its list.
+
+const NARROW_COLUMNS = 2;
+
+export function fieldValue(item: Item, name: string, field: Field): ReactNode {
+  const value = item[name];
+  switch (field.type) {
+    case 'secret':
+      return item[presenceName(name)] ? (
+        <IconCheck size={16} role="img" aria-label="Set" style={{ display: 'block' }} />
+      ) : (
+        <Blank />
+      );
+    case 'reference':
+      return (item[relationName(name)] as { label: string } | null)?.label ?? <Blank />;
+    case 'referenceList':
+      return (item[relationName(name)] as { label: string }[]).map(({ label }) => label).join(', ') || <Blank />;
+    case 'condition':
+      return (item[`${name}Text`] as string | null) ?? <Blank />;
+    case 'records':
+      return (value as unknown[]).length;
+    case 'boolean':
+      return value ? 'Yes' : 'No';
+    case 'choice':
+      return value ? (
+        <Status value={String(value)} label={field.choice?.values[String(value)] ?? String(value)} />
+      ) : (
+        <Blank />
+      );
+    case 'dateTime':
+      return <Time value={value as string | null} never={name.startsWith('last') ? 'Never' : undefined} />;
+    case 'textList':
+      return (value as string[]).join(', ');
+    default:
+      return value === null || value === '' ? <Blank /> : String(value);
+  }
+}
+
+export function columnsOf({ fields }: EntityDefinition): Column<Item>[] {
+  return Object.entries(fields)
+    .filter(([, field]) => field.column)
+    .map(([name, field], index) => ({
+      label: field.label,
+      sort: field.sort ? name : undefined,
+      minor: index >= NARROW_COLUMNS,
+      render: (item) => fieldValue(item, name, field),
+    }));
+}
+
+export function filtersOf({ fields }: EntityDefinition): ListFilter[] {
+  return Object.entries(fields)
+    .filter(([, field]) => field.filter === true)
+    .map(([name, field]) => {
+      const { label } = field;
+      if (field.to) return { name, label, to: field.to };
+      return { name, label, values: field.choice?.values ?? { true: 'Yes', false: 'No' } };
+    });
+}

@@ -1,0 +1,212 @@
+import { Alert, Button, Checkbox, Group, Paper, ScrollArea, Stack, Text, TextInput } from '@mantine/core';
+import { type ReactNode, useState } from 'react';
+import type { FormState } from '@/app/_components/form/fields-form';
+import { ReferenceSelect } from '@/app/_components/form/reference-select';
+import { TaskItems } from '@/app/_components/task-items';
+import { ERRORS, graphql, mutate } from '@/app/_lib/api';
+import { changed } from '@/app/_lib/feedback';
+import { useTenant } from '@/app/_lib/session';
+import { finishedTask, type Task } from '@/app/_lib/tasks';
+import { describeError } from '@/core/errors';
+import { FRAMED_ADDRESS } from '@/core/policy/store-attributes';
+import type { StoreType } from '@/core/stores/kinds';
+import type { StoreAction } from '@/core/stores/tasks';
+
+// The tests and pickers of the store wizard. Each tries the form as it stands, through an agent.
+
+const TEST = graphql(
+  `mutation TestStore($tenant: String!, $action: StoreAction!, $id: ID, $type: IdentityStoreType, $input: IdentityStoreUpdateInput, $agentId: ID, $search: String) {
+    identityStoreTest(tenant: $tenant, action: $action, id: $id, type: $type, input: $input, agentId: $agentId, search: $search) { task { id } errors { ...Errors } }
+  }`,
+  [ERRORS],
+);
+
+interface Props {
+  form: FormState;
+  actions: Partial<Record<StoreAction, string>>;
+  /** The placeholder of a search box, if it has one. */
+  search?: string;
+  show?(items: Task['items']): ReactNode;
+}
+
+function reveal(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'center' });
+}
+
+function AskAgent({ form, actions, search: placeholder, show }: Props): ReactNode {
+  const { slug } = useTenant();
+  const [agentId, setAgentId] = useState<string | null>(null);
+  const [search, setSearch] = useState('');
+  const [busy, setBusy] = useState<string>();
+  const [task, setTask] = useState<Task>();
+
+  async function ask(action: StoreAction): Promise<void> {
+    const fail = (message: string): void => setTask({ status: 'FAILED', message, items: [] });
+    const { type: _, name: __, ...input } = form.input;
+    const { id, type } = form.values as { id?: string; type: StoreType };
+    setBusy(action);
+    setTask(undefined);
+    try {
+      const { task: started, errors } = await mutate(TEST, {
+        tenant: slug,
+        action,
+        id: form.creating ? null : id,
+        type,
+        input,
+        agentId,
+        search,
+      });
+      const own = errors.find(({ field }) => field === 'agentId' || field === 'search');
+      if (started) setTask(await finishedTask(slug, started.id));
+      else if (own) fail(own.message);
+      else form.refuse(errors);
+      if (action === 'RESET_STATUS') changed();
+    } catch (error) {
+      fail(describeError(error));
+    }
+    setBusy(undefined);
+  }
+
+  return (
+    <Paper withBorder p="sm">
+      <Stack gap="sm">
+        <Group gap="xs">
+          {placeholder && (
+            <TextInput
+              aria-label={placeholder}
+              placeholder={placeholder}
+              flex={1}
+              value={search}
+              onChange={(event) => setSearch(event.currentTarget.value)}
+              onKeyDown={(event) => {
+                if (event.key !== 'Enter') return;
+                event.preventDefault();
+                void ask(Object.keys(actions)[0] as StoreAction);
+              }}
+            />
+          )}
+          {Object.entries(actions).map(([action, label]) => (
+            <Button key={action} variant="default" loading={busy === action} onClick={() => ask(action as StoreAction)}>
+              {label}
+            </Button>
+          ))}
+          <ReferenceSelect
+            kind="agent"
+            aria-label="Agent to ask"
+            placeholder="From any agent"
+            clearable
+            ml="auto"
+            value={agentId}
+            onChange={setAgentId}
+          />
+        </Group>
+        {task && (
+          <Alert color={task.status === 'SUCCEEDED' ? 'teal' : 'red'} py="xs" ref={reveal}>
+            {task.message}
+          </Alert>
+        )}
+        {!!task?.items.length && (
+          <ScrollArea.Autosize mah={280} type="auto">
+            {show ? show(task.items) : <TaskItems items={task.items} />}
+          </ScrollArea.Autosize>
+        )}
+      </Stack>
+    </Paper>
+  );
+}
+
+/** Ticking an item puts a row for it into one of the form's lists. */
+function picker<Row>(
+  form: FormState,
+  field: string,
+  nameOf: (row: Row) => string,
+  rowFor: (item: Task['items'][number]) => Row,
+): Props['show'] {
+  const rows = (form.values[field] as Row[] | null) ?? [];
+  return (items) => (
+    <Stack gap={6}>
+      {items.map((item) => (
+        <Checkbox
+          key={item.name}
+          label={
+            <>
+              {item.name}{' '}
+              <Text span inherit c="dimmed">
+                {item.values.join(', ')}
+              </Text>
+            </>
+          }
+          checked={rows.some((row) => nameOf(row) === item.name)}
+          onChange={({ currentTarget }) =>
+            form.change(
+              field,
+              currentTarget.checked ? [...rows, rowFor(item)] : rows.filter((row) => nameOf(row) !== item.name),
+            )
+          }
+        />
+      ))}
+    </Stack>
+  );
+}
+
+function attributeRow({ name, values: [example = ''] }: Task['items'][number]): { name: string; type: string } {
+  return {
+    name,
+    type:
+      name === FRAMED_ADDRESS
+        ? 'IP_ADDRESS'
+        : /^(TRUE|FALSE)$/.test(example)
+          ? 'BOOLEAN'
+          : /^-?(0|[1-9]\d*)$/.test(example)
+            ? 'INTEGER'
+            : 'STRING',
+  };
+}
+
+export function storeTools(form: FormState): ReactNode {
+  const { page, values, creating } = form;
+  const ldap = values.type === 'LDAP';
+  const tool = (props: Omit<Props, 'form'>): ReactNode => <AskAgent key={page} form={form} {...props} />;
+  if (page === 'Server' || (page === 'Secondary server' && values.secondaryHost))
+    return tool({
+      actions: {
+        BIND: ldap ? 'Test bind' : 'Test connection',
+        ...(!creating && { RESET_STATUS: 'Reset server status' }),
+      },
+    });
+  if (values.type === 'ACTIVE_DIRECTORY') {
+    if (page === 'Tuning')
+      return tool({
+        actions: { BIND: 'Test connection', ...(!creating && { RESET_STATUS: 'Reset controller status' }) },
+      });
+    if (page === 'Domains')
+      return tool({
+        actions: { CONFIGURATION: 'Pick domains' },
+        show: picker<string>(form, 'authenticationDomains', String, ({ name }) => name),
+      });
+    if (page === 'Groups')
+      return tool({
+        actions: { GROUPS: 'Pick groups' },
+        search: 'Part of a name',
+        show: picker<{ name: string; sid?: string }>(
+          form,
+          'domainGroups',
+          ({ name }) => name,
+          ({ name, values: [sid] }) => ({ name, sid }),
+        ),
+      });
+  } else if (!ldap) return null;
+  if (page === 'Subjects') return tool({ actions: { CONFIGURATION: 'Test configuration' } });
+  if (page === 'Groups')
+    return tool({
+      actions: { GROUPS: 'Pick groups' },
+      search: 'Part of a name',
+      show: picker<string>(form, 'groups', String, ({ name }) => name),
+    });
+  if (page !== 'Attributes') return null;
+  return tool({
+    actions: { ATTRIBUTES: 'Pick attributes' },
+    search: "An example subject's name or DN",
+    show: picker(form, 'storeAttributes', ({ name }) => name, attributeRow),
+  });
+}

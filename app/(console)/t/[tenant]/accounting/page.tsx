@@ -1,0 +1,81 @@
+'use client';
+
+import { Code, Drawer, Stack } from '@mantine/core';
+import type { ResultOf } from 'gql.tada';
+import { type ReactNode, useState } from 'react';
+import { Blank, Facts, Page, Time } from '@/app/_components/display';
+import { DataList } from '@/app/_components/list/data-list';
+import { RelatedPages } from '@/app/_components/shell/related-pages';
+import { graphql, PAGE, request } from '@/app/_lib/api';
+import { useTenant } from '@/app/_lib/session';
+import { PROTOCOL } from '@/core/results';
+import { ACCOUNTING_STATUS } from '@/core/sessions';
+
+const RECORDS = graphql(
+  `query Accounting($slug: String!, $first: Int, $after: String, $search: String, $filter: AccountingEventFilter) {
+    tenant(slug: $slug) {
+      accountingEvents(first: $first, after: $after, search: $search, filter: $filter) {
+        pageInfo { ...Page } nodes { id at protocol status identity device source agent sessionId station command details }
+      }
+    }
+  }`,
+  [PAGE],
+);
+
+type Row = NonNullable<ResultOf<typeof RECORDS>['tenant']>['accountingEvents']['nodes'][number];
+
+export default function AccountingPage(): ReactNode {
+  const { slug } = useTenant();
+  const [open, setOpen] = useState<Row | null>(null);
+  return (
+    <Page
+      title="Accounting"
+      description="What the devices report: sessions that start and stop, and commands that were run."
+    >
+      <RelatedPages slug="accounting" />
+      <DataList
+        noun={['record', 'records']}
+        queryKey={[slug, 'accounting']}
+        load={async (variables) => (await request(RECORDS, { slug, ...variables })).tenant?.accountingEvents}
+        refresh={3000}
+        filters={[
+          { name: 'status', label: 'Kind', values: ACCOUNTING_STATUS.values },
+          { name: 'protocol', label: 'Protocol', values: PROTOCOL.values },
+        ]}
+        empty={{ text: 'Turn on accounting at a device, and its records appear here.' }}
+        nameOf={(row) => row.id}
+        onOpen={(row) => setOpen(row)}
+        columns={[
+          { label: 'Time', render: (row) => <Time value={row.at} /> },
+          { label: 'Kind', render: (row) => ACCOUNTING_STATUS.values[row.status] },
+          { label: 'Identity', render: (row) => row.identity ?? <Blank /> },
+          { label: 'Command or station', minor: true, render: (row) => row.command ?? row.station ?? <Blank /> },
+          { label: 'Device', minor: true, render: (row) => row.device },
+          { label: 'Protocol', minor: true, render: (row) => PROTOCOL.values[row.protocol] },
+        ]}
+      />
+      <Drawer
+        opened={open !== null}
+        onClose={() => setOpen(null)}
+        title={open && `${ACCOUNTING_STATUS.values[open.status]}: ${open.identity ?? open.device}`}
+      >
+        {open && (
+          <Stack>
+            <Facts
+              facts={[
+                ['Time', new Date(open.at).toLocaleString()],
+                ['Command', open.command],
+                ['Station', open.station],
+                ['Device', open.device],
+                ['Source address', open.source],
+                ['Session', open.sessionId],
+                ['Agent', open.agent],
+              ]}
+            />
+            <Code block>{open.details}</Code>
+          </Stack>
+        )}
+      </Drawer>
+    </Page>
+  );
+}

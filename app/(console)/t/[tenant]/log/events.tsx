@@ -1,0 +1,70 @@
+import { Drawer, Stack } from '@mantine/core';
+import type { ResultOf } from 'gql.tada';
+import type { ReactNode } from 'react';
+import { Decision, STEP } from '@/app/_components/decision';
+import { Blank, Facts, Status, Time } from '@/app/_components/display';
+import type { Column } from '@/app/_components/list/list-table';
+import { graphql, PAGE } from '@/app/_lib/api';
+import { OUTCOME, PROTOCOL } from '@/core/results';
+import { Remedies } from './remedies';
+
+export const EVENTS = graphql(
+  `
+    query Events($slug: String!, $first: Int, $after: String, $search: String, $filter: AuthenticationEventFilter) {
+      tenant(slug: $slug) {
+        authenticationEvents(first: $first, after: $after, search: $search, filter: $filter) {
+          pageInfo { ...Page }
+          nodes { id at outcome result reason remedy detail protocol method identity identityId simulation group device source station agent revision repeats command returned steps { ...Steps } }
+        }
+      }
+    }
+  `,
+  [PAGE, STEP],
+);
+
+export type LogEvent = NonNullable<ResultOf<typeof EVENTS>['tenant']>['authenticationEvents']['nodes'][number];
+
+function protocolOf({ protocol, method }: LogEvent): string {
+  return `${PROTOCOL.values[protocol]} ${method ?? ''}`;
+}
+
+export const EVENT_COLUMNS: Column<LogEvent>[] = [
+  { label: 'Time', render: (event) => <Time value={event.at} /> },
+  { label: 'Outcome', render: ({ outcome }) => <Status value={outcome} label={OUTCOME.values[outcome]} /> },
+  { label: 'Identity', render: (event) => event.identity ?? <Blank /> },
+  { label: 'Reason', render: ({ reason, command }) => (command ? `${reason}: ${command}` : reason) },
+  { label: 'Device', render: (event) => event.device ?? event.source, minor: true },
+  { label: 'Protocol', render: protocolOf, minor: true },
+];
+
+export function EventDrawer({ event, onClose }: { event: LogEvent | null; onClose(): void }): ReactNode {
+  return (
+    <Drawer
+      opened={event !== null}
+      onClose={onClose}
+      title={event && `${OUTCOME.values[event.outcome]}: ${event.identity ?? event.source}`}
+    >
+      {event && (
+        <Stack>
+          <Decision {...event} actions={<Remedies event={event} />} />
+          <Facts
+            facts={[
+              ['Time', new Date(event.at).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'long' })],
+              ['Identity', event.identity],
+              ['Command', event.command],
+              ['Identity group', event.group],
+              ['Station', event.station],
+              ['Device', event.device],
+              ['Source address', event.source],
+              ['Protocol', protocolOf(event)],
+              ['Agent', event.agent],
+              ['Revision', event.revision],
+              ['Result code', event.result],
+              ['Not logged', event.repeats > 0 ? `${event.repeats} more like it` : null],
+            ]}
+          />
+        </Stack>
+      )}
+    </Drawer>
+  );
+}

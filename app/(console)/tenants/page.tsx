@@ -1,0 +1,91 @@
+'use client';
+
+import { Alert, Text } from '@mantine/core';
+import { useQuery } from '@tanstack/react-query';
+import { useRouter } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { Figures, failureRate, LoginChart } from '@/app/_components/charts';
+import { AddButton, Page } from '@/app/_components/display';
+import type { Values } from '@/app/_components/form/fields-form';
+import { openForm } from '@/app/_components/form/open-form';
+import { TENANT_INPUTS } from '@/app/_components/form/tenant-inputs';
+import { ERRORS, graphql, mutate, request } from '@/app/_lib/api';
+import { useViewer } from '@/app/_lib/session';
+import { tenantFields } from '@/core/organization/inputs';
+import { FleetTable, HEALTH } from './fleet-table';
+
+const FLEET = graphql('query Fleet { fleet { passed failed points { at passed failed } tenants { ...Health } } }', [
+  HEALTH,
+]);
+
+const CREATE = graphql(
+  'mutation TenantCreate($input: TenantCreateInput!) { tenantCreate(input: $input) { tenant { slug } errors { ...Errors } } }',
+  [ERRORS],
+);
+
+function slugOf(name: unknown): string {
+  const plain = String(name ?? '')
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase();
+  return plain
+    .replace(/[^a-z0-9]+/g, '-')
+    .slice(0, 40)
+    .replace(/^-|-$/g, '');
+}
+
+/** The slug follows the name until someone edits it. */
+function suggestSlug(before: Values, after: Values): Values {
+  return before.name !== after.name && (before.slug ?? '') === slugOf(before.name) ? { slug: slugOf(after.name) } : {};
+}
+
+export default function TenantsPage(): ReactNode {
+  const router = useRouter();
+  const create = (): void =>
+    openForm({
+      title: 'New tenant',
+      fields: tenantFields,
+      inputs: TENANT_INPUTS,
+      initial: { timeZone: Intl.DateTimeFormat().resolvedOptions().timeZone },
+      follow: suggestSlug,
+      submitLabel: 'Create tenant',
+      submit: (input) => mutate(CREATE, { input }),
+      onDone: ({ tenant }) => router.push(`/t/${tenant?.slug}`),
+    });
+  const button = useViewer().permissions.includes('CREATE_TENANTS') && (
+    <AddButton label="New tenant" onClick={create} />
+  );
+  const { data, error } = useQuery({
+    queryKey: ['fleet'],
+    queryFn: async () => (await request(FLEET)).fleet,
+    refetchInterval: 10_000,
+  });
+  const lines = data?.tenants ?? [];
+  const total = (name: 'agents' | 'agentsOnline' | 'alarms'): number =>
+    lines.reduce((sum, line) => sum + line[name], 0);
+  return (
+    <Page title="Fleet" description="Your tenants, the one in most trouble first." actions={button}>
+      {error && <Alert color="red">{error.message}</Alert>}
+      {data && lines.length === 0 && (
+        <Text c="dimmed">
+          No tenants yet. {button ? 'Create one for your first customer.' : 'Ask an owner to give you a role in one.'}
+        </Text>
+      )}
+      {data && lines.length > 0 && (
+        <>
+          <Figures
+            figures={[
+              ['Tenants', lines.length],
+              ['Alarms', total('alarms')],
+              ['Agents online', `${total('agentsOnline')} of ${total('agents')}`],
+              ['Logins, 24 hours', data.passed + data.failed],
+              ['Failed', failureRate(data)],
+            ]}
+          />
+          {data.passed + data.failed > 0 && <LoginChart title="Logins of all tenants" points={data.points} />}
+          <FleetTable lines={lines} />
+        </>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,76 @@
+import { Alert, Button, Code, CopyButton, Group, Stack, Text } from '@mantine/core';
+import { modals } from '@mantine/modals';
+import { IconCheck, IconCopy } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+
+/** Asks before something that cannot be undone. The focus starts on Cancel. */
+export function confirm({
+  title,
+  text,
+  verb,
+  run,
+}: {
+  title: string;
+  text: ReactNode;
+  verb: string;
+  run?(): void;
+}): Promise<boolean> {
+  return new Promise((resolve) => {
+    modals.openConfirmModal({
+      title,
+      children: (
+        <Text size="sm" component="div">
+          {text}
+        </Text>
+      ),
+      labels: { confirm: verb, cancel: 'Cancel' },
+      confirmProps: { color: 'red' },
+      cancelProps: { 'data-autofocus': true },
+      onConfirm() {
+        resolve(true);
+        run?.();
+      },
+      onClose: () => resolve(false),
+    });
+  });
+}
+
+export function Copyable({ value, label }: { value: string; label: string }): ReactNode {
+  return (
+    <Stack gap="xs" align="flex-start">
+      <Code block w="100%" aria-label={label} style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
+        {value}
+      </Code>
+      <CopyButton value={value}>
+        {({ copied, copy }) => (
+          <Button
+            size="xs"
+            variant="default"
+            onClick={copy}
+            leftSection={copied ? <IconCheck size={14} /> : <IconCopy size={14} />}
+          >
+            {copied ? 'Copied' : 'Copy'}
+          </Button>
+        )}
+      </CopyButton>
+    </Stack>
+  );
+}
+
+/** For a token or a link that Postern keeps only as a hash. */
+export function showOnce(title: string, text: string, value: string): void {
+  const id = modals.open({
+    title,
+    size: 'lg',
+    closeOnClickOutside: false,
+    children: (
+      <Stack>
+        <Alert color="yellow">{text} It is shown only this once.</Alert>
+        <Copyable value={value} label={title} />
+        <Group justify="flex-end">
+          <Button onClick={() => modals.close(id)}>Done</Button>
+        </Group>
+      </Stack>
+    ),
+  });
+}

@@ -1,0 +1,123 @@
+import { NumberInput, Select, Switch, TagsInput, Textarea, TextInput } from '@mantine/core';
+import type { ComponentType, ReactNode } from 'react';
+import { ConditionInput } from '@/app/_components/condition/condition-input';
+import type { Field, FieldType } from '@/core/fields';
+import { AttributesInput } from './attributes-input';
+import { CodeInput } from './code-input';
+import { RecordsInput } from './records-input';
+import { ReferenceMultiSelect, ReferenceSelect } from './reference-select';
+import { SecretInput } from './secret-input';
+import { SuggestingInput } from './suggesting-input';
+
+export interface InputProps {
+  field: Field;
+  value: unknown;
+  onChange(value: unknown): void;
+  /** The form's other values. */
+  values: Record<string, unknown>;
+  /** What is wrong with parts of the value, by the rest of their field name. */
+  partErrors: Record<string, string>;
+  /** For a secret: whether one is set already. */
+  stored: boolean;
+  /** What every Mantine input takes. */
+  common: {
+    name: string;
+    label?: string;
+    description?: string;
+    error?: string;
+    required?: boolean;
+    disabled: boolean;
+    placeholder?: string;
+  };
+}
+
+/** Returns nothing to hide its field. */
+export type Input = ComponentType<InputProps>;
+
+export const INPUTS: Record<FieldType, Input> = {
+  text: (props): ReactNode =>
+    props.field.suggest ? (
+      <SuggestingInput {...props} />
+    ) : (
+      <TextInput
+        {...props.common}
+        autoComplete="off"
+        value={String(props.value ?? '')}
+        onChange={(event) => props.onChange(event.currentTarget.value)}
+      />
+    ),
+  longText: (props): ReactNode =>
+    props.field.code ? (
+      <CodeInput {...props} />
+    ) : (
+      <Textarea
+        {...props.common}
+        autosize
+        maxRows={12}
+        value={String(props.value ?? '')}
+        onChange={(event) => props.onChange(event.currentTarget.value)}
+      />
+    ),
+  textList: ({ field, value, onChange, common }): ReactNode => (
+    <TagsInput
+      {...common}
+      splitChars={field.commas ? [] : [',', ';']}
+      value={(value as string[] | null) ?? []}
+      onChange={onChange}
+    />
+  ),
+  boolean: ({ value, onChange, common }): ReactNode => (
+    <Switch {...common} checked={value === true} onChange={(event) => onChange(event.currentTarget.checked)} />
+  ),
+  integer: ({ value, onChange, common }): ReactNode => (
+    <NumberInput
+      {...common}
+      allowDecimal={false}
+      value={(value as number | null) ?? ''}
+      onChange={(given) => onChange(given === '' ? null : given)}
+    />
+  ),
+  choice: ({ field, value, onChange, common }): ReactNode => (
+    <Select
+      {...common}
+      data={Object.entries(field.choice?.values ?? {}).map(([key, label]) => ({ value: key, label }))}
+      allowDeselect={false}
+      clearable={field.nullable}
+      value={(value as string | null) ?? null}
+      onChange={onChange}
+    />
+  ),
+  reference: ({ field, value, onChange, common }): ReactNode => (
+    <ReferenceSelect
+      {...common}
+      kind={field.to ?? ''}
+      allowDeselect={false}
+      clearable={field.nullable}
+      value={(value as string | null) ?? null}
+      onChange={onChange}
+    />
+  ),
+  date: ({ value, onChange, common }): ReactNode => (
+    <TextInput
+      {...common}
+      type="date"
+      value={String(value ?? '')}
+      onChange={(event) => onChange(event.currentTarget.value || null)}
+    />
+  ),
+  secret: (props): ReactNode => (props.field.code ? <CodeInput {...props} /> : <SecretInput {...props} />),
+  attributes: AttributesInput,
+  referenceList: ({ field, value, onChange, common }): ReactNode => (
+    <ReferenceMultiSelect
+      {...common}
+      kind={field.to ?? ''}
+      value={(value as string[] | null) ?? []}
+      onChange={onChange}
+    />
+  ),
+  records: (props): ReactNode => <RecordsInput {...props} />,
+  condition: ConditionInput,
+  // These are only ever set by Postern.
+  count: () => null,
+  dateTime: () => null,
+};

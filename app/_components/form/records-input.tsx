@@ -1,0 +1,102 @@
+import { ActionIcon, Button, Group, Input, Stack, Text } from '@mantine/core';
+import { IconArrowUp, IconPlus, IconX } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import type { FieldType } from '@/core/fields';
+import { INPUTS, type InputProps } from './field-input';
+
+type Row = Record<string, unknown>;
+
+const WIDTHS: Partial<Record<FieldType, string>> = { integer: '70px', boolean: '60px', choice: '140px' };
+
+/** A list of small records, a row each. */
+export function RecordsInput({ field, value, onChange, partErrors, common }: InputProps): ReactNode {
+  const rows = (value as Row[] | null) ?? [];
+  const columns = Object.entries(field.of?.fields ?? {});
+  const { label, description, error, disabled } = common;
+  const blank = Object.fromEntries(columns.map(([name, { initial }]) => [name, initial ?? null]));
+  const grid = {
+    display: 'grid',
+    gap: 6,
+    alignItems: 'center',
+    gridTemplateColumns: `${columns.map(([, { type }]) => WIDTHS[type] ?? 'minmax(110px, 1fr)').join(' ')} 60px`,
+  };
+
+  const renderRow = (row: Row, index: number): ReactNode => (
+    <div key={index}>
+      <div style={grid}>
+        {columns.map(([name, part]) => {
+          const Control = INPUTS[part.type];
+          const own = {
+            name: `${common.name}.${index}.${name}`,
+            'aria-label': `${part.label} ${index + 1}`,
+            'aria-invalid': index in partErrors || undefined,
+            placeholder: part.placeholder,
+            disabled,
+          };
+          return (
+            <Control
+              key={name}
+              field={part}
+              value={row[name]}
+              values={row}
+              partErrors={{}}
+              stored={false}
+              common={own}
+              onChange={(given) => onChange(rows.with(index, { ...row, [name]: given === '' ? null : given }))}
+            />
+          );
+        })}
+        {!disabled && (
+          <Group gap={2} wrap="nowrap" justify="flex-end">
+            {index > 0 && (
+              <ActionIcon
+                variant="subtle"
+                color="gray"
+                aria-label={`Move row ${index + 1} up`}
+                onClick={() => onChange(rows.toSpliced(index - 1, 2, row, rows[index - 1] ?? blank))}
+              >
+                <IconArrowUp size={16} />
+              </ActionIcon>
+            )}
+            <ActionIcon
+              variant="subtle"
+              color="gray"
+              aria-label={`Remove row ${index + 1}`}
+              onClick={() => onChange(rows.toSpliced(index, 1))}
+            >
+              <IconX size={16} />
+            </ActionIcon>
+          </Group>
+        )}
+      </div>
+      {partErrors[index] && <Input.Error mt={4}>{partErrors[index]}</Input.Error>}
+    </div>
+  );
+
+  return (
+    <Input.Wrapper className="form-across" label={label} labelElement="div" description={description} error={error}>
+      <Stack gap={6} my={6} style={{ overflowX: 'auto' }}>
+        {rows.length > 0 && (
+          <div style={grid}>
+            {columns.map(([name, part]) => (
+              <Text key={name} size="xs" fw={600} title={part.description}>
+                {part.label}
+              </Text>
+            ))}
+          </div>
+        )}
+        {rows.map(renderRow)}
+      </Stack>
+      {!disabled && (
+        <Button
+          variant="default"
+          size="xs"
+          leftSection={<IconPlus size={14} />}
+          onClick={() => onChange([...rows, blank])}
+        >
+          Add a row
+        </Button>
+      )}
+    </Input.Wrapper>
+  );
+}
