@@ -1,0 +1,78 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type RequestListener, type Server } from 'node:http';
+import { isIP } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf } from '@/core/errors';
+import { SECOND } from '@/core/time';
+import { listenFailure } from '@/core/values/port';
+import { answerProbe } from '@/edge-agent/monitoring/server';
+import { ADDRESS_HEADER } from '@/services/http';
+import { closeWebRuntime, configureWebRuntime, type Runtime, releaseHeldRequests } from '@/services/runtime';
+import { isReady, timeRequest } from './monitoring';
+import { ROOT } from './paths';
+import { addSecurityHeaders } from './security-headers';
+import type { Settings } from './settings';
+
+/** For requests that are under way when the order to stop comes. */
+const GRACE = 10 * SECOND;
+
+/** The last forwarded address is the one that our own proxy added. A client can write the others. */
+function addressOf(request: IncomingMessage, trustProxy: boolean): string {
+  const forwarded = trustProxy ? String(request.headers['x-forwarded-for']).split(',').at(-1)?.trim() : undefined;
+  return forwarded && isIP(forwarded) ? forwarded : (request.socket.remoteAddress ?? 'unknown');
+}
+
+/** Takes its port at once, so that a taken one is reported before anything slow. Requests wait until `serve`. */
+export class WebServer {
+  readonly #handler = Promise.withResolvers<RequestListener>();
+  readonly #server: Server;
+  #isReady = async (): Promise<boolean> => false;
+
+  constructor(private readonly settings: Settings) {
+    this.#server = createServer({ keepAliveTimeout: 65 * SECOND }, async (request, response) => {
+      request.headers[ADDRESS_HEADER] = addressOf(request, settings.trustProxy);
+      if (await answerProbe(request, response, this.#isReady)) return;
+      timeRequest(request, response);
+      (await this.#handler.promise)(request, response);
+    });
+  }
+
+  async listen(): Promise<void> {
+    const { host, port } = this.settings;
+    await once(this.#server.listen(port, host), 'listening').catch((error: unknown) => {
+      throw listenFailure(codeOf(error), `${host} port ${port}`, 'HOST and PORT');
+    });
+  }
+
+  async serve(runtime: Runtime, dev: boolean): Promise<void> {
+    const { config } = runtime;
+    configureWebRuntime(config);
+    Object.assign(process.env, { AUTH_URL: config.publicUrl, NODE_ENV: dev ? 'development' : 'production' });
+    const { default: next } = await import('next');
+    const app = next({
+      dir: ROOT,
+      dev,
+      hostname: this.settings.host,
+      port: this.settings.port,
+      httpServer: this.#server,
+    });
+    await app.prepare();
+    const handle = app.getRequestHandler();
+    this.#handler.resolve((request, response) => {
+      addSecurityHeaders(request, response, config.publicUrl, dev);
+      void handle(request, response);
+    });
+    this.#isReady = () => isReady(runtime);
+  }
+
+  async close(): Promise<void> {
+    const closed = once(this.#server.close(), 'close');
+    await releaseHeldRequests();
+    const idling = setInterval(() => this.#server.closeIdleConnections(), 50);
+    await Promise.race([closed, sleep(GRACE, null, { ref: false })]);
+    clearInterval(idling);
+    this.#server.closeAllConnections();
+    await sleep(50);
+    await closeWebRuntime();
+  }
+}
