@@ -1,0 +1,173 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { DAY } from '@/core/time';
+import { performRun } from '@/services/jobs/runs';
+import { schedule } from '@/services/jobs/scheduler';
+import { startPlane } from '@/test/support/plane';
+import { COMMAND, launch, stopAll } from '@/test/support/product';
+import { startRedis } from '@/test/support/redis';
+import { newScene } from '@/test/support/scene';
+import { startSmtp } from '@/test/support/smtp';
+import { describeWith } from '@/test/support/suite';
+import { startWorkers } from '@/workers';
+
+for (const backend of ['Postgres', 'Redis']) {
+  describeWith(backend === 'Redis' ? ['redis-server'] : [], `jobs on ${backend}`, () => {
+    let smtp;
+    let redisUrl;
+
+    async function setUp(time = undefined) {
+      smtp = await startSmtp();
+      redisUrl = backend === 'Redis' ? await startRedis() : undefined;
+      const plane = await startPlane(
+        { redisUrl, smtp: { url: smtp.url, from: 'postern@msp.example' }, logLevel: 'silent' },
+        time,
+      );
+      onTestFinished(stopAll);
+      onTestFinished(() => Promise.all([plane.stop(), smtp.stop()]));
+      return plane;
+    }
+
+    async function work(plane) {
+      const workers = await startWorkers(plane.runtime);
+      onTestFinished(() => workers.stop());
+    }
+
+    /** Lets the scheduler look at the clock, and waits for what it queued. */
+    async function tick(plane, time) {
+      plane.clock.set(time);
+      await schedule(plane.runtime);
+      const undone = `SELECT FROM "JobRun" WHERE status IN ('QUEUED', 'RUNNING') UNION ALL SELECT FROM "Mail" WHERE status IN ('QUEUED', 'UNCONFIRMED')`;
+      await expect.poll(() => plane.sql(undone)).toEqual([]);
+    }
+
+    test("inactivity runs at 22:00 in the tenant's zone, and once after downtime", async () => {
+      const plane = await setUp('2031-03-01T00:00Z');
+      const scene = await newScene(plane, { inactivityDays: 1 }, { alice: {} }, { timeZone: 'Asia/Tokyo' });
+      const runs = async () =>
+        (await scene.tenant.get('jobRuns(filter: { job: INACTIVITY }) { totalCount }')).totalCount;
+      await work(plane);
+      await tick(plane, '2031-03-01T13:00Z');
+      const before = await runs();
+      await tick(plane, '2031-03-02T12:58Z');
+      expect([await scene.statuses(), await runs()]).toEqual([{ alice: 'ACTIVE' }, before]);
+      await tick(plane, '2031-03-02T13:00Z');
+      expect([await scene.statuses(), await runs()]).toEqual([{ alice: 'INACTIVE' }, before + 1]);
+
+      await scene.addUser('bob');
+      await tick(plane, '2031-03-09T03:00Z');
+      expect([await scene.statuses(), await runs()]).toEqual([{ alice: 'INACTIVE', bob: 'INACTIVE' }, before + 2]);
+      const { nodes } = await scene.tenant.get(
+        'auditRecords(filter: { action: "disable" }) { nodes { actorType subjectName } }',
+      );
+      expect(nodes).toEqual(['bob', 'alice'].map((subjectName) => ({ actorType: 'SYSTEM', subjectName })));
+    });
+
+    test("one tenant's failure stops no other, is shown, and is retried", async () => {
+      const plane = await setUp('2031-03-01T00:00Z');
+      const [broken, sound] = [
+        await newScene(plane, { maxEnabledDays: 1 }, { trapped: {} }),
+        await newScene(plane, { maxEnabledDays: 1 }, { alice: {} }),
+      ];
+      await plane.sql(`ALTER TABLE "User" ADD CONSTRAINT trap CHECK (enabled OR name <> 'trapped')`);
+      plane.clock.advance(2 * DAY);
+      await work(plane);
+      await expect.poll(() => sound.statuses()).toEqual({ alice: 'TIME_LIMIT' });
+      const run = async () =>
+        (await broken.tenant.get('jobRuns(filter: { job: EXPIRY }) { nodes { status summary } }')).nodes[0];
+      await expect.poll(run).toMatchObject({ summary: expect.stringMatching(/^Attempt 1 of 5 failed: .*trap/) });
+      await plane.sql('ALTER TABLE "User" DROP CONSTRAINT trap');
+      await expect.poll(run).toEqual({ status: 'SUCCEEDED', summary: 'Disabled 1 user, and enabled 0.' });
+    });
+
+    test("one reminder a day goes out from n days before, in the tenant's words", async () => {
+      const plane = await setUp('2031-03-01T07:00Z');
+      const rules = {
+        passwordExpiryDays: 10,
+        expiryMailDays: 2,
+        reminderSubject: '{name}: {days} left',
+        reminderBody: 'Until {date}\n.\n{link}',
+      };
+      const users = {
+        alice: { email: 'alice@acme.example' },
+        gone: { email: 'gone@acme.example' },
+        noAddress: {},
+        service: { email: 's@acme.example', passwordNeverExpires: true },
+      };
+      const scene = await newScene(plane, rules, users);
+      smtp.hooks.before = async (to) => {
+        if (to.startsWith('gone')) throw Object.assign(new Error('No such mailbox'), { responseCode: 550 });
+      };
+      await work(plane);
+      for (const day of ['08', '09', '10', '11']) {
+        await tick(plane, `2031-03-${day}T08:00Z`);
+        await scene.tenant.must('jobRun', { job: 'REMINDERS' });
+        await tick(plane, `2031-03-${day}T20:00Z`);
+      }
+      expect(smtp.received.map(({ to, text }) => `${to} ${/^Subject: (.*)/m.exec(text)[1]}`)).toEqual([
+        'alice@acme.example alice: 2 days left',
+        'alice@acme.example alice: 1 day left',
+      ]);
+      expect(smtp.received[0].text).toMatch(
+        /Until Tuesday,? 11 March 2031 at 07:00 \(UTC\)\r\n\.\r\nhttp:.*\/password\//,
+      );
+      const { nodes } = await scene.tenant.get('outbox(search: "gone") { nodes { status error body } }');
+      expect(nodes).toEqual(
+        Array(2).fill({ status: 'FAILED', error: expect.stringContaining('No such mailbox'), body: null }),
+      );
+    });
+
+    test('each gets one reminder although workers are killed before and after the end of a mail', async () => {
+      const plane = await setUp();
+      const addresses = ['a', 'b', 'c', 'd', 'e'].map((name) => `${name}@acme.example`);
+      const scene = await newScene(
+        plane,
+        { passwordExpiryDays: 2, expiryMailDays: 5 },
+        Object.fromEntries(addresses.map((email) => [email[0], { email }])),
+      );
+      const settings = {
+        DATABASE_URL: plane.ownerUrl,
+        POSTERN_MASTER_KEY: plane.runtime.config.masterKey.toString('base64'),
+        SMTP_URL: smtp.url,
+        ...(redisUrl && { REDIS_URL: redisUrl }),
+      };
+      for (const [moment, atMail] of [
+        ['before', 2],
+        ['after', 2],
+      ]) {
+        const worker = launch([COMMAND, 'worker'], settings);
+        let seen = 0;
+        smtp.hooks[moment] = async () => ++seen === atMail && worker.stop('SIGKILL');
+        await scene.tenant.must('jobRun', { job: 'REMINDERS' });
+        await worker.closed;
+        smtp.hooks[moment] = async () => {};
+      }
+      expect(smtp.received.length).toBeLessThan(addresses.length);
+      // Nothing is queued by hand now: the dead worker's job must be taken over.
+      launch([COMMAND, 'worker'], settings);
+      await expect
+        .poll(() => plane.sql(`SELECT FROM "Mail" WHERE status = 'QUEUED'`), { timeout: 80_000, interval: 250 })
+        .toEqual([]);
+      await expect.poll(() => smtp.received.map(({ to }) => to).sort()).toEqual(addresses);
+    }, 150_000);
+  });
+}
+
+test('a run fails for good at the fifth attempt', async () => {
+  const plane = await startPlane();
+  onTestFinished(() => plane.stop());
+  const { tenant } = await newScene(plane);
+  const { id } = (await tenant.must('jobRun', { job: 'EXPIRY' }, 'run { id }')).run;
+  await plane.sql('DELETE FROM "AccountPolicy"');
+  const attempts = [];
+  for (let i = 0; i < 6; i++)
+    attempts.push(
+      await performRun(plane.runtime, { id, tenantId: tenant.id }).then(
+        () => 'skipped',
+        () => 'failed',
+      ),
+    );
+  expect(attempts).toEqual([...Array(5).fill('failed'), 'skipped']);
+  expect((await tenant.get('jobRuns { nodes { status attempts } }')).nodes).toEqual([
+    { status: 'FAILED', attempts: 5 },
+  ]);
+});

@@ -1,0 +1,156 @@
+import { readFileSync } from 'node:fs';
+import { Webhook } from 'standardwebhooks';
+import { afterAll, expect, test } from 'vitest';
+import { TenantApi } from '@/test/support/api';
+import { choose, fill, press, rowAction, see } from '@/test/support/browser';
+import { mab, pap } from '@/test/support/clients';
+import { withConsole } from '@/test/support/console';
+import { fetchUpdate, LOOPBACK_DEVICE, startSite } from '@/test/support/site';
+import { describeWith } from '@/test/support/suite';
+import { startReceiver } from '@/test/support/webhook';
+
+describeWith(['chromium-headless-shell', 'freeradius-utils'], 'the fleet in the console', () => {
+  let demo;
+  let globex;
+  let site;
+  let page;
+
+  withConsole(
+    async (ready) => {
+      ({ demo, page } = ready);
+      globex = new TenantApi(demo.api, 'globex');
+      site = await startSite({ url: demo.url, clock: Date.now }, globex);
+    },
+    { POSTERN_ALLOW_PRIVATE_TARGETS: 'true' },
+  );
+  afterAll(() => site?.stop());
+
+  const link = (name) => page.getByRole('link', { name }).last().click();
+  const shownOnce = (name) => page.getByRole('dialog', { name }).locator('code, pre').first().innerText();
+
+  test('a failure reaches a webhook at the second try, is found from the fleet, and is mended from its log entry', async () => {
+    const receiver = await startReceiver(503);
+    await link('Alarm channels');
+    await press(page, 'New channel');
+    await choose(page, 'Type', 'Webhook');
+    await fill(page, { name: 'Ticket system', url: receiver.url });
+    await press(page, 'Create channel');
+    const secret = await shownOnce('Signing secret');
+
+    expect(await pap(site, 'alice', 'any', { timeout: 0.2 })).toBeNull();
+    await expect.poll(() => receiver.received, { timeout: 30_000 }).toHaveLength(2);
+    const { body, headers } = receiver.received[1];
+    expect(new Webhook(secret).verify(body, headers).data).toMatchObject({
+      kind: 'UNKNOWN_DEVICE',
+      tenant: { slug: 'globex' },
+    });
+
+    await page.goto('/tenants');
+    await see(page.getByRole('row').nth(1)).toContainText('Globex');
+    await link('Globex: 1 alarm');
+    await link(/An unknown device is asking/);
+    await see(page.getByRole('heading', { name: 'Authentication log' })).toBeVisible();
+    await page
+      .getByRole('row', { name: /127\.0\.0\.1/ })
+      .getByRole('button')
+      .first()
+      .click();
+    await link('Add this device');
+    await fill(page, { name: 'branch', radiusSecret: LOOPBACK_DEVICE.radiusSecret });
+    await press(page, 'Create device');
+    await see(page.getByRole('row', { name: /branch/ })).toContainText('127.0.0.1');
+    await site.synced();
+    expect(await mab(site, '0a0000000001')).toBe('Reject');
+
+    await link('Authentication log');
+    await page
+      .getByRole('row', { name: /0a.?00.?00/i })
+      .getByRole('button')
+      .first()
+      .click();
+    await link('Add this MAC');
+    await press(page, 'Create host');
+    await expect.poll(() => mab(site, '0a0000000001')).toBe('Accept');
+  }, 90_000);
+
+  test('replay catches a harmful draft, and a rollback reaches the agent', async () => {
+    const bob = () => pap(demo, 'bob', demo.userPassword);
+    expect(await bob()).toBe('Accept');
+    await expect.poll(() => demo.acme.events('bob')).toHaveLength(1);
+    const [{ revision }] = (await demo.acme.get('policyRevisions { nodes { revision } }')).nodes;
+    await page.goto('/t/acme/draft');
+    await link('Start a draft');
+    await see(page).toHaveURL(/draft\/policy/);
+    await page.getByRole('tab', { name: 'Default Network Access' }).click();
+    await press(page, 'Helpdesk');
+    await page.getByRole('switch', { name: 'Permit access' }).click();
+    await press(page, 'Save');
+    await see(page.getByRole('dialog')).toBeHidden();
+    await link('Review and replay');
+    await see(page.getByRole('row', { name: /Loses access/ })).toContainText('bob');
+    expect(await bob()).toBe('Accept');
+
+    await press(page, 'Publish');
+    await page.getByRole('dialog').getByRole('button', { name: 'Publish' }).click();
+    await expect.poll(bob).toBe('Reject');
+    await see(page).toHaveURL(/acme\/policy$/);
+    await link('History');
+    await press(page, `${revision}`);
+    await press(page, 'Roll back to this revision');
+    await press(page, 'Roll back');
+    await expect.poll(bob).toBe('Accept');
+  });
+
+  test("a leaver is refused at two tenants' agents", async () => {
+    await page.goto('/organization/technicians');
+    await press(page, 'New technician');
+    await fill(page, { name: 'tess', fullName: 'Tess' });
+    await press(page, 'Create technician');
+    const passwords = [];
+    for (const tenant of ['Acme', 'Globex']) {
+      await press(page, 'Grant a tenant');
+      await choose(page, /^Tenant/, tenant);
+      await press(page, 'Grant');
+      const dialog = page.getByRole('dialog', { name: /^Password of/ });
+      await see(dialog).toBeVisible();
+      passwords.push(await shownOnce(/^Password of/));
+      await dialog
+        .getByRole('button', { name: /Done|Close/ })
+        .last()
+        .click();
+      await see(dialog).toBeHidden();
+    }
+    const replies = () => Promise.all([demo, site].map((place, at) => pap(place, 'tess', passwords[at])));
+    await site.synced();
+    await expect.poll(replies).toEqual(['Accept', 'Accept']);
+    await page.reload();
+    await rowAction(page, 'tess', 'Disable');
+    await expect.poll(replies).toEqual(['Reject', 'Reject']);
+  });
+
+  test('the palette finds a user in every tenant, and a filtered view has a link', async () => {
+    await page.goto('/t/acme');
+    await press(page, 'Search everything');
+    await page.getByPlaceholder('A page, a tenant').fill('alice');
+    await page.getByRole('button', { name: /User of Globex/ }).click();
+    await see(page).toHaveURL(/globex\/users\?open=/);
+    await page.goto('/t/acme/reports');
+    await choose(page, 'Outcome', 'Failed');
+    await see(page).toHaveURL(/outcome=FAILED/);
+    await page.reload();
+    await see(page.getByRole('row', { name: /bob/ }).first()).toContainText('Failed');
+    await see(page.getByRole('row', { name: /Passed/ })).toHaveCount(0);
+    const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Export')]);
+    const rows = readFileSync(await download.path(), 'utf8');
+    expect([/bob/.test(rows), /Passed/.test(rows)]).toEqual([true, false]);
+  });
+
+  test('an agent of an earlier release is shown as outdated', async () => {
+    await site.stop();
+    await fetchUpdate(site.identity, null, '0.0.9');
+    await page.goto('/t/globex/agents');
+    await see(page.getByText('0.0.9, outdated')).toBeVisible();
+    await page.goto('/t/acme/agents');
+    await see(page.getByRole('row', { name: /Online/ })).not.toContainText('outdated');
+  });
+});

@@ -1,0 +1,193 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { MINUTE, SECOND } from '@/core/time';
+import { radclient } from '@/test/support/clients';
+import { ALLOW_ALL, eapol } from '@/test/support/eapol';
+import { startPlane } from '@/test/support/plane';
+import { stopAll } from '@/test/support/product';
+import { startRelay } from '@/test/support/relay';
+import { FAIL, PASS, startScapy } from '@/test/support/scapy';
+import { PASSWORD } from '@/test/support/site';
+import { sceneWithStores } from '@/test/support/stores';
+import { describeWith } from '@/test/support/suite';
+import { startTokenServer } from '@/test/support/token-server';
+
+let plane;
+let tokens;
+let scapy;
+
+const setUp = (settings = {}) => sceneWithStores(plane, [{ ...tokens.store, ...settings }]);
+const authorized = async (site, name) => (await scapy.authorize(site, name, 'service=shell', 'cmd=')).status === 1;
+
+describeWith(
+  ['freeradius', 'freeradius-utils', 'eapoltest', 'python3-scapy'],
+  'a RADIUS token server, on FreeRADIUS',
+  () => {
+    beforeAll(async () => {
+      plane = await startPlane();
+      tokens = await startTokenServer();
+      scapy = startScapy();
+    });
+    afterAll(async () => {
+      scapy.stop();
+      await stopAll();
+      await plane.stop();
+    });
+
+    test('accepts and rejects, and a reject may mean "not found"', async () => {
+      const { login, change, apply, sendTo } = await setUp({ safeWord: true });
+      expect([
+        await login('ann', '111111'),
+        await login('ann, 111111', '111111'),
+        await login('ann', '999999'),
+      ]).toEqual(['USER_PASSED', 'USER_PASSED', 'TOKEN_REJECTED']);
+      await apply({
+        users: [{ name: 'ann', password: PASSWORD }],
+        identityStores: [{ name: 'Both', type: 'SEQUENCE', authenticationStores: ['Tokens', 'Internal users'] }],
+      });
+      await sendTo('Both');
+      expect(await login('ann', PASSWORD)).toBe('TOKEN_REJECTED');
+      await change({ rejectMeansNotFound: true });
+      expect(await login('ann', PASSWORD)).toBe('USER_PASSED');
+    });
+
+    test('challenges reach RADIUS, with or without a State, and each is good once', async () => {
+      const { site } = await setUp();
+      const send = (password, before) => {
+        const state = before?.attributes.find((line) => line.startsWith('State = '))?.slice(8);
+        return radclient(site, { 'User-Name': 'ann', 'User-Password': password, ...(state && { State: state }) });
+      };
+      const asked = await send('222222');
+      expect(asked).toMatchObject({
+        reply: 'Challenge',
+        attributes: expect.arrayContaining(['Reply-Message = "Next code: "', 'Prompt = No-Echo']),
+      });
+      expect([
+        (await send('333333')).reply,
+        (await send('333333', asked)).reply,
+        (await send('333333', asked)).reply,
+      ]).toEqual(['Reject', 'Accept', 'Reject']);
+      expect((await send('000000', await send('222222'))).reply).toBe('Reject');
+      const stateless = await send('444444');
+      expect([stateless.attributes.includes('Prompt = Echo'), (await send('555555', stateless)).reply]).toEqual([
+        true,
+        'Accept',
+      ]);
+    });
+
+    test('challenges reach TACACS+ ASCII, and GTC inside PEAP and FAST', async () => {
+      const { site, apply, logged } = await setUp({ passwordPrompt: 'Passcode: ' });
+      expect(await scapy.login(site, 'ann', '222222', '333333')).toMatchObject([
+        { message: 'Passcode: ' },
+        { message: 'Next code: ' },
+        { status: PASS },
+      ]);
+      expect([(await scapy.pap(site, 'ann', '222222')).status, (await logged()).result]).toEqual([
+        FAIL,
+        'STORE_CHALLENGE',
+      ]);
+      await apply({ accessServices: [ALLOW_ALL] });
+      const peap = await eapol(site, 'PEAP (EAP-GTC)', { name: 'ann', password: null, typed: ['222222', '333333'] });
+      expect([peap.reply, peap.stdout.match(/(?<=^CTRL-REQ-OTP-0:)\[.*\]/gm)]).toEqual([
+        'Accept',
+        ['[Passcode: ]', '[Next code: ]'],
+      ]);
+      const fast = async (password) =>
+        (await eapol(site, 'EAP-FAST (EAP-GTC)', { name: 'ann', password, early: { OTP: '222222' } })).reply;
+      expect([await fast('333333'), await fast('000000')]).toEqual(['Accept', 'Reject']);
+    });
+
+    test('returned attributes reach policy, and one with several values takes its default', async () => {
+      const storeAttributes = [
+        { name: 'Session-Timeout', type: 'UNSIGNED_INTEGER' },
+        { name: 'Cisco-AVPair.shell:roles', policyName: 'roles' },
+        { name: 'Callback-Id', defaultValue: 'none' },
+      ];
+      const { valuesOf } = await setUp({ storeAttributes });
+      const values = [];
+      for (const name of ['Session-Timeout', 'roles', 'Callback-Id', 'CiscoSecure-Group-Id'])
+        values.push(...(await valuesOf(`Tokens.${name}`, 'ann', '111111')));
+      expect(values).toEqual(['60', 'admin', 'none', '17']);
+    });
+
+    test('authorization needs the identity cache, unless an internal user stands for it', async () => {
+      const { site, login, change, apply, sendTo } = await setUp({ identityCacheMinutes: 10 });
+      await login('ann', '999999');
+      expect(await authorized(site, 'ann')).toBe(false);
+      await login('ann', '111111');
+      expect(await authorized(site, 'ann')).toBe(true);
+      plane.clock.advance(10 * MINUTE);
+      expect(await authorized(site, 'ann')).toBe(false);
+      await change({ identityCache: false });
+      await login('ann', '111111');
+      expect(await authorized(site, 'ann')).toBe(false);
+      await apply({ users: [{ name: 'linked', passwordStore: 'Tokens' }] });
+      await sendTo('Internal users');
+      expect([await login('linked', '111111'), await authorized(site, 'linked')]).toEqual(['USER_PASSED', false]);
+      await change({ authorizeInternalUsers: true });
+      expect([await authorized(site, 'linked'), await authorized(site, 'ann')]).toEqual([true, false]);
+    });
+
+    test('the passcode cache spares the server, for one name and a while, and not after a challenge', async () => {
+      let open = true;
+      const relay = await startRelay(tokens, (bytes) => (open ? bytes : null));
+      const { login, site } = await setUp({
+        passcodeCache: true,
+        passcodeCacheSeconds: 200,
+        port: relay.radiusPort,
+        timeout: 1,
+        attempts: 1,
+      });
+      expect(await login('ann', '111111')).toBe('USER_PASSED');
+      await scapy.login(site, 'ann', '222222', '333333');
+      open = false;
+      expect(await login('ann', '111111')).toBe('USER_PASSED');
+      for (const [name, passcode] of [
+        ['linked', '111111'],
+        ['ann', '222222'],
+        ['ann', '333333'],
+      ])
+        expect(await login(name, passcode)).toBe('STORE_UNREACHABLE');
+      plane.clock.advance(200 * SECOND);
+      expect(await login('ann', '111111')).toBe('STORE_UNREACHABLE');
+    });
+
+    test('a silent primary is tried as often as set, its late answer is ignored, and it is returned to', async () => {
+      const second = await startTokenServer('secondary');
+      let [late, sent] = [true, 0];
+      const relay = await startRelay(tokens, async (bytes) => {
+        if (bytes[0] === 1) sent++;
+        else if (late) await sleep(2500);
+        return bytes;
+      });
+      const pair = {
+        port: relay.radiusPort,
+        secondaryHost: '127.0.0.1',
+        secondaryPort: second.radiusPort,
+        timeout: 1,
+        secondaryTimeout: 5,
+        attempts: 2,
+      };
+      const { valuesOf, health } = await setUp({ ...pair, storeAttributes: [{ name: 'Filter-Id' }] });
+      const answering = async () => (await valuesOf('Tokens.Filter-Id', 'ann', '111111'))[0];
+      expect([await answering(), await answering(), sent]).toEqual(['secondary', 'secondary', 2]);
+      await expect.poll(health).toEqual([false, true]);
+      late = false;
+      plane.clock.advance(5 * MINUTE);
+      expect(await answering()).toBe('primary');
+    });
+
+    test('a reject that was turned into an accept is not believed, and a wrong secret is named', async () => {
+      const relay = await startRelay(tokens, (bytes) => (bytes[0] === 3 ? bytes.fill(2, 0, 1) : bytes));
+      const { login, logged, ask } = await setUp({ port: relay.radiusPort, timeout: 1, attempts: 1 });
+      expect([await login('ann', '999999'), (await logged('detail')).detail]).toEqual([
+        'STORE_UNREACHABLE',
+        expect.stringMatching(/not made with the shared secret/),
+      ]);
+      expect((await ask('BIND', { input: { port: tokens.radiusPort, timeout: 5 } })).status).toBe('SUCCEEDED');
+      expect(
+        (await ask('BIND', { input: { port: tokens.radiusPort, sharedSecret: 'another' } })).items[0].values[0],
+      ).toMatch(/shared secret/);
+    });
+  },
+);

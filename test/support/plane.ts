@@ -1,0 +1,105 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { Readable } from 'node:stream';
+import { handleAgentRequest } from '@/app/api/agent/handler';
+import { AGENT_FILE, MIGRATIONS } from '@/cli/paths';
+import { createApi } from '@/graphql/server';
+import { signIn } from '@/services/access/sessions';
+import { prepareDatabase } from '@/services/installation/prepare';
+import { newSetupToken } from '@/services/installation/setup';
+import { openRuntime } from '@/services/runtime';
+import { Api } from './api';
+import { scratchDatabase, sparePort, sql } from './scratch';
+
+export const OWNER = { email: 'owner@msp.example', password: 'correct horse battery' };
+
+/** Runs with real time, and can be put forward. */
+export function movableClock() {
+  let offset = 0;
+  return Object.assign(() => Date.now() + offset, {
+    advance(milliseconds) {
+      offset += milliseconds;
+    },
+    set(time) {
+      offset = new Date(time).getTime() - Date.now();
+    },
+  });
+}
+
+/** The product's own route handlers without Next.js around them. A header stands in for the session cookie. */
+function serve(runtime, api, url) {
+  return createServer(async (incoming, outgoing) => {
+    const gone = new AbortController();
+    outgoing.on('close', () => gone.abort());
+    const body = incoming.method === 'POST' ? Readable.toWeb(incoming) : undefined;
+    const request = new Request(url + incoming.url, {
+      method: incoming.method,
+      headers: incoming.headers,
+      body,
+      duplex: 'half',
+      signal: gone.signal,
+    });
+    const response = await (incoming.url.startsWith('/api/agent/')
+      ? handleAgentRequest(runtime, request)
+      : api(request, async () => incoming.headers['test-session']));
+    outgoing.writeHead(response.status, Object.fromEntries(response.headers)).end(await response.bytes());
+  });
+}
+
+/** A control plane in this process, with a clock that the test moves. */
+export async function servePlane({ ownerUrl, masterKey, port }, overrides = {}, time = Date.now()) {
+  const { databaseUrl } = await prepareDatabase(ownerUrl, masterKey, MIGRATIONS);
+  const url = `http://127.0.0.1:${port}`;
+  const clock = movableClock();
+  clock.set(time);
+  const runtime = await openRuntime(
+    { databaseUrl, masterKey, publicUrl: url, agentFile: AGENT_FILE, logLevel: 'error', ...overrides },
+    clock,
+  );
+  const server = serve(runtime, await createApi(runtime), url);
+  const goOnline = () => once(server.listen(port, '127.0.0.1'), 'listening');
+  const goOffline = () => new Promise((done) => server.close(done).closeAllConnections());
+  await goOnline();
+
+  const anonymous = new Api(url);
+  const session = async (email, password, address = '192.0.2.1') =>
+    new Api(url, { 'test-session': await signIn(runtime, email, password, address) });
+
+  return {
+    url,
+    runtime,
+    clock,
+    ownerUrl,
+    anonymous,
+    session,
+    place: { ownerUrl, masterKey, port },
+    goOnline,
+    goOffline,
+    /** As the superuser, who sees every row. */
+    sql: (text, values = undefined) => sql(ownerUrl, text, values),
+    /** Takes up an invitation, and signs in. */
+    async join(link, password = 'another long password') {
+      const { email } = await anonymous.must(
+        'invitationAccept',
+        { token: link.split('#')[1], input: { name: 'Colleague', password } },
+        'email',
+      );
+      return session(email, password);
+    },
+    async stop() {
+      await goOffline();
+      await runtime.close();
+    },
+  };
+}
+
+/** One on a database of its own, with an organization. */
+export async function startPlane(overrides = {}, time = Date.now()) {
+  const place = { ownerUrl: await scratchDatabase(), masterKey: randomBytes(32), port: await sparePort() };
+  const plane = await servePlane(place, overrides, time);
+  const input = { organizationName: 'First MSP', name: 'Owner', ...OWNER };
+  await plane.anonymous.must('installationSetUp', { token: await newSetupToken(plane.runtime), input });
+  // A token outlasts most moves of the clock.
+  return Object.assign(plane, { owner: await (await plane.session(OWNER.email, OWNER.password)).newToken('OWNER') });
+}

@@ -1,0 +1,4 @@
+import { inject } from 'vitest';
+import { poolKeys } from './key-pool';
+
+poolKeys(inject('scratch'));
