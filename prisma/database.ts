@@ -1,5 +1,6 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
+import { Refusal } from '@/core/errors';
 import { Shares } from '@/core/shares';
 import { MINUTE, SECOND } from '@/core/time';
 import { type Prisma, PrismaClient } from './generated/client';
@@ -33,6 +34,15 @@ export async function canBypassSecurity(client: pg.ClientBase | pg.Pool): Promis
   return (await client.query<{ bypasses: boolean }>(sql)).rows[0]?.bypasses !== false;
 }
 
+const DEADLOCK = '40P01';
+
+/** Postgres has undone the whole transaction, so the caller can safely ask again. */
+function explainDeadlock(error: unknown): never {
+  const { meta } = (error ?? {}) as { meta?: { driverAdapterError?: { cause?: { originalCode?: string } } } };
+  if (meta?.driverAdapterError?.cause?.originalCode !== DEADLOCK) throw error;
+  throw new Refusal('UNAVAILABLE', 'This crossed another change, and was undone. Try again.');
+}
+
 export async function openDatabase(url: string, onError: (error: Error) => void): Promise<Database> {
   // Prisma's adapter reads and writes times as if the session were in UTC.
   const pool = new pg.Pool({ connectionString: url, max: CONNECTIONS, options: '-c TimeZone=UTC -c jit=off' });
@@ -46,17 +56,19 @@ export async function openDatabase(url: string, onError: (error: Error) => void)
   const shares = new Shares(CONNECTIONS_OF_A_TENANT, PATIENCE);
 
   function scoped<T>(setting: string, value: string, work: Work<T>, options: TransactionOptions = {}): Promise<T> {
-    return client.$transaction(
-      async (tx) => {
-        await tx.$executeRaw`SELECT set_config(${setting}, ${value}, true)`;
-        return work(tx);
-      },
-      {
-        isolationLevel: options.consistent ? 'RepeatableRead' : undefined,
-        maxWait: PATIENCE,
-        timeout: options.timeout ?? 2 * MINUTE,
-      },
-    );
+    return client
+      .$transaction(
+        async (tx) => {
+          await tx.$executeRaw`SELECT set_config(${setting}, ${value}, true)`;
+          return work(tx);
+        },
+        {
+          isolationLevel: options.consistent ? 'RepeatableRead' : undefined,
+          maxWait: PATIENCE,
+          timeout: options.timeout ?? 2 * MINUTE,
+        },
+      )
+      .catch(explainDeadlock);
   }
 
   return {

@@ -78,12 +78,13 @@ async function ingest(runtime: Runtime, agent: LiveAgent, upload: EventUpload): 
       ofType('accounting'),
       ({ type, nas, identityId, address, seconds, identifiers, ...columns }) => columns,
     );
-    for (const [, result] of ofType('taskResult')) await recordTaskResult(tx, agent.id, result);
-    for (const [, health] of ofType('storeHealth')) await recordHealth(tx, agent, health);
     await storeNew(tx, 'ConnectorEvent', agent, ofType('connector'), ({ type, ...columns }) => columns);
-    const [, status] = ofType('domainStatus').at(-1) ?? [];
-    if (status) await recordDomainStatus(tx, agent.id, status);
+    // Only the logs are written before the tenant's lock: a change that holds it may need any other row.
     await applyChange(tx, { runtime, actor: actorOf(agent) }, async (scope) => {
+      for (const [, result] of ofType('taskResult')) await recordTaskResult(tx, agent.id, result);
+      for (const [, health] of ofType('storeHealth')) await recordHealth(tx, agent, health);
+      const [, status] = ofType('domainStatus').at(-1) ?? [];
+      if (status) await recordDomainStatus(tx, agent.id, status);
       await recordActivity(scope, agent.id, logins);
       await shareUsedCodes(scope, logins);
       await countHits(tx, logins);

@@ -29,8 +29,10 @@ export async function expireEvents(tx: Tx, now: number, longest: number): Promis
   }
   await tx.connectorEvent.deleteMany({ where: { at: old } });
   await tx.alarm.deleteMany({ where: { clearedAt: old } });
+}
+
+export async function expireRollups(tx: Tx, now: number, retentionDays: number): Promise<void> {
   // Names go with the log that they came from.
-  await tx.rollup.deleteMany({
-    where: { OR: [{ at: { lt: new Date(now - ROLLUPS_KEPT) } }, { dimension: 'IDENTITY', at: old }] },
-  });
+  const named = { dimension: 'IDENTITY', at: { lt: new Date(now - retentionDays * DAY) } } as const;
+  await tx.rollup.deleteMany({ where: { OR: [{ at: { lt: new Date(now - ROLLUPS_KEPT) } }, named] } });
 }

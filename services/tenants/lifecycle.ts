@@ -3,7 +3,7 @@ import { HOUR } from '@/core/time';
 import { announceRevision } from '@/prisma/revision-feed';
 import { demand } from '@/services/access/caller';
 import { auditOrganization } from '@/services/audit/write';
-import { changeTenant, lockTenant, type TenantAccess } from './scope';
+import { changeTenant, type TenantAccess } from './scope';
 
 /** A suspended tenant keeps everything, and its agents refuse every login. */
 export async function setSuspended(access: TenantAccess, suspended: boolean): Promise<TenantAccess> {
@@ -32,7 +32,9 @@ export async function deleteTenant(
   await runtime.db.withTenant(
     id,
     async (tx) => {
-      if (!(await lockTenant(tx)).suspendedAt) throw InputError.of(null, 'Suspend the tenant first.');
+      // The strongest lock at once: an upload that has stored events must be able to take its turn first.
+      await tx.$executeRaw`SELECT FROM "Tenant" WHERE id = current_tenant() FOR UPDATE`;
+      if (!(await tx.tenant.findFirstOrThrow()).suspendedAt) throw InputError.of(null, 'Suspend the tenant first.');
       // The record and the tombstone lie outside the tenant, and must commit with its end.
       await tx.$executeRaw`SELECT set_config('postern.installation', 'on', true)`;
       await tx.deletedTenant.create({ data: { id } });

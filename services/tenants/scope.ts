@@ -81,7 +81,7 @@ export function readTenant<T>(access: TenantAccess, work: (tx: Tx) => Promise<T>
   return open(access, work, {});
 }
 
-/** Other changes to the tenant wait until the transaction ends. */
+/** Other changes to the tenant wait until the transaction ends. Take it before any row that a change could need. */
 export async function lockTenant(tx: Tx): Promise<Tenant> {
   await tx.$executeRaw`SELECT FROM "Tenant" WHERE id = current_tenant() FOR NO KEY UPDATE`;
   return tx.tenant.findFirstOrThrow();
