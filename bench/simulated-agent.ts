@@ -11,6 +11,7 @@ import type { Configuration } from '@/edge-agent/configuration/configuration';
 import { DataFolder, type Identity } from '@/edge-agent/data-folder';
 import { enroll } from '@/edge-agent/sync/enroll';
 import { receiveUpdate } from '@/edge-agent/sync/receive';
+import { BATCH_EVENTS } from '@/edge-agent/sync/spool';
 import { jsonOf, linesOf, postSigned } from '@/edge-agent/sync/transport';
 import { createEnrollment } from '@/services/agents/enrollment';
 import { createEntity } from '@/services/entities/write';
@@ -19,7 +20,6 @@ import type { Stage } from './stage';
 
 /** About as many as fit in a real agent's upload. */
 export const UPLOAD = 2000;
-const BATCH = 400;
 
 export async function enrollAgent({ folder, url }: Stage, tenant: TenantAccess): Promise<Identity> {
   const { token } = await createEnrollment(tenant, (await createEntity(tenant, agent, { name: randomToken(8) })).id);
@@ -84,9 +84,9 @@ export async function uploadLogins(
     };
   });
   sequence += UPLOAD;
-  const batches = Array.from({ length: UPLOAD / BATCH }, (_, index) => ({
-    first: sequence + index * BATCH,
-    events: events.slice(index * BATCH, (index + 1) * BATCH),
+  const batches = Array.from({ length: UPLOAD / BATCH_EVENTS }, (_, index) => ({
+    first: sequence + index * BATCH_EVENTS,
+    events: events.slice(index * BATCH_EVENTS, (index + 1) * BATCH_EVENTS),
   }));
   const reply = await jsonOf(await postSigned(identity, 'events', Buffer.from(JSON.stringify({ batches })), stop));
   if ((reply as { stored: number }).stored !== UPLOAD)

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import { describeError } from '@/core/errors';
 import { sessionKey } from '@/core/sessions';
 import type { AccountingEvent } from '@/core/sync/events';
-import { inTransaction, openLocalDatabase } from '@/edge-agent/sync/local-database';
+import { begin, openLocalDatabase } from '@/edge-agent/sync/local-database';
 
 export interface Session {
   key: string;
@@ -90,7 +90,9 @@ export class SessionTable {
   /** The table holds in memory even if the disk refuses it. */
   #save(work: () => void): void {
     try {
-      inTransaction(this.#db, work);
+      using transaction = begin(this.#db);
+      work();
+      transaction.commit();
     } catch (error) {
       this.log.error({ cause: describeError(error) }, 'A session could not be saved');
     }

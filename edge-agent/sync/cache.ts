@@ -5,7 +5,7 @@ import { describeError } from '@/core/errors';
 import { unpackChunk } from '@/core/sync/update';
 import { Configuration } from '@/edge-agent/configuration/configuration';
 import { Checkpointer, WAIT_ELSEWHERE } from './checkpointer';
-import { openLocalDatabase } from './local-database';
+import { begin, openLocalDatabase } from './local-database';
 import { Pacer } from './pacer';
 
 const SCHEMA = `
@@ -68,24 +68,7 @@ export class ConfigurationCache {
     const from = base === null ? { revision: base, chunks: 0, deltas: -1 } : this.#head;
     if (from?.revision !== base) throw new Error('The cache has missed an earlier change.');
     const head = { revision, chunks: from.chunks + packed.length, deltas: from.deltas + 1 };
-    const pacer = new Pacer();
-    const insert = this.#db.prepare('REPLACE INTO chunks VALUES (?, ?)');
-    this.#db.exec('BEGIN IMMEDIATE');
-    try {
-      for (const [index, chunk] of packed.entries()) {
-        const position = from.chunks + index;
-        const write = (): unknown => insert.run(position, seal(this.key, chunk, `cached chunk ${position}`));
-        if (base === null) await pacer.step(write);
-        else write();
-      }
-      this.#db.prepare('DELETE FROM chunks WHERE position >= ?').run(head.chunks);
-      this.#db
-        .prepare('REPLACE INTO head VALUES (1, ?)')
-        .run(seal(this.key, Buffer.from(JSON.stringify(head)), 'the cache'));
-      this.#db.exec('COMMIT');
-    } finally {
-      if (this.#db.isTransaction) this.#db.exec('ROLLBACK');
-    }
+    await this.#write(head, packed, base === null ? new Pacer() : null);
     this.#head = head;
     await this.#checkpointer.sync();
     this.#checkpointer.wrote(packed.reduce((sum, { length }) => sum + length, 0));
@@ -94,5 +77,22 @@ export class ConfigurationCache {
   close(): void {
     this.#checkpointer.close();
     this.#db.close();
+  }
+
+  /** The chunks become the last of those that `head` counts. */
+  async #write(head: Head, packed: Buffer[], pacer: Pacer | null): Promise<void> {
+    const insert = this.#db.prepare('REPLACE INTO chunks VALUES (?, ?)');
+    using transaction = begin(this.#db);
+    for (const [index, chunk] of packed.entries()) {
+      const position = head.chunks - packed.length + index;
+      const write = (): unknown => insert.run(position, seal(this.key, chunk, `cached chunk ${position}`));
+      if (pacer) await pacer.step(write);
+      else write();
+    }
+    this.#db.prepare('DELETE FROM chunks WHERE position >= ?').run(head.chunks);
+    this.#db
+      .prepare('REPLACE INTO head VALUES (1, ?)')
+      .run(seal(this.key, Buffer.from(JSON.stringify(head)), 'the cache'));
+    transaction.commit();
   }
 }

@@ -36,13 +36,13 @@ export function openLocalDatabase(file: string, schema: string, log: Logger): Da
   }
 }
 
-export function inTransaction(db: DatabaseSync, work: () => void): void {
+/** For `using`. What was not committed is undone at the end of the block. */
+export function begin(db: DatabaseSync): Disposable & { commit(): void } {
   db.exec('BEGIN IMMEDIATE');
-  try {
-    work();
-    db.exec('COMMIT');
-  } catch (error) {
-    if (db.isTransaction) db.exec('ROLLBACK');
-    throw error;
-  }
+  return {
+    commit: () => db.exec('COMMIT'),
+    [Symbol.dispose]() {
+      if (db.isTransaction) db.exec('ROLLBACK');
+    },
+  };
 }

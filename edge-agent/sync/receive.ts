@@ -47,13 +47,11 @@ export async function receiveUpdate(
     if (!open) throw new Error('The reply is longer than its header says.');
     const bytes = open(line, packed.length);
     packed.push(bytes);
+    const whole = header.type === 'snapshot';
+    const take = (): unknown => (whole ? snapshot.apply(unpackChunk(bytes)) : delta.push(unpackChunk(bytes)));
     // A delta is small and urgent, and before the first configuration there is no login to hold up.
-    if (header.type === 'snapshot' && current) await pacer.step(() => snapshot.apply(unpackChunk(bytes)));
-    else {
-      if (header.type === 'snapshot') snapshot.apply(unpackChunk(bytes));
-      else delta.push(unpackChunk(bytes));
-      await nextTurn();
-    }
+    if (whole && current) await pacer.step(take);
+    else await nextTurn().then(take);
   }
   if (header?.chunks !== packed.length) throw new Error('The reply was cut short.');
   const { type, revision } = header;

@@ -5,7 +5,7 @@ import { describeError } from '@/core/errors';
 import type { AgentEvent } from '@/core/sync/events';
 import { type Clock, MINUTE } from '@/core/time';
 import { Checkpointer, WAIT_ELSEWHERE } from './checkpointer';
-import { inTransaction, openLocalDatabase } from './local-database';
+import { begin, openLocalDatabase } from './local-database';
 
 export interface EventSink {
   add(event: AgentEvent): void;
@@ -40,7 +40,7 @@ const FULL = 'The event spool is full. Events are being discarded, passed logins
 const FLUSH_MS = 100;
 /** So that a batch fits in one upload. */
 const BATCH_BYTES = 512 * 1024;
-const BATCH_EVENTS = 400;
+export const BATCH_EVENTS = 400;
 
 /** A full spool sheds the least worth first, and never what was committed. */
 const Worth = { Passed: 0, Other: 1, Committed: 2 } as const;
@@ -185,12 +185,12 @@ export class Spool implements EventSink {
     }
     const first = this.#next;
     this.#next += texts.length;
-    inTransaction(this.#db, () => {
-      this.#db
-        .prepare('INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?)')
-        .run(first, at, worth, texts.length, bytes.length, bytes);
-      this.#saveCounter('next', this.#next);
-    });
+    using transaction = begin(this.#db);
+    this.#db
+      .prepare('INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?)')
+      .run(first, at, worth, texts.length, bytes.length, bytes);
+    this.#saveCounter('next', this.#next);
+    transaction.commit();
     this.count += texts.length;
     this.#size += bytes.length;
     this.#checkpointer.wrote(bytes.length);

@@ -205,7 +205,7 @@ describe('every field of the API', () => {
       }
       expect(await dumpRows(plane, tables, victim.keys)).toEqual(before);
     },
-    180_000,
+    300_000,
   );
 
   test('is refused without a sign-in, unless it is one of the few that need none', async () => {

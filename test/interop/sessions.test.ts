@@ -6,6 +6,7 @@ import { startPlane } from '@/test/support/plane';
 import { stopAll } from '@/test/support/product';
 import { newScene, uploaded } from '@/test/support/scene';
 import { PASSWORD } from '@/test/support/site';
+import { finished } from '@/test/support/stores';
 import { describeWith } from '@/test/support/suite';
 
 let plane;
@@ -36,9 +37,7 @@ async function live({ tenant }, site) {
 async function control({ tenant }, search, action, profileId = undefined) {
   const [{ id }] = (await tenant.get(`sessions(search: "${search}") { nodes { id } }`)).nodes;
   const { task } = await tenant.must('sessionControl', { id, action, profileId }, 'task { id }');
-  const state = () => tenant.get(`agentTask(id: "${task.id}") { status message }`);
-  await expect.poll(async () => (await state()).status, { timeout: 20_000 }).not.toBe('QUEUED');
-  return state();
+  return finished(tenant, task);
 }
 
 describeWith(['freeradius-utils', 'freeradius'], 'RADIUS accounting', () => {
@@ -91,7 +90,7 @@ describeWith(['freeradius-utils', 'freeradius'], 'RADIUS accounting', () => {
   test('a record that cannot be kept is not acknowledged', async () => {
     const site = await (await newScene(plane)).addSite({ spoolBytes: 10 });
     expect(await account(site, 'Start', session('alice', '1'), { timeout: 1 })).toBeNull();
-    expect(site.lines).toContainEqual(expect.objectContaining({ result: 'SPOOL_FULL' }));
+    await expect.poll(() => site.lines).toContainEqual(expect.objectContaining({ result: 'SPOOL_FULL' }));
   });
 
   test("a user's limit outlasts a restart, spares the same station, and ends with the session", async () => {
@@ -153,13 +152,13 @@ describeWith(['freeradius-utils', 'freeradius'], 'RADIUS accounting', () => {
     await server.waitFor(/Received CoA-Request[\s\S]*Tunnel-Private-Group-Id:0 = "66"/);
     await control(scene, 'alice', 'REAUTHENTICATE');
     await server.waitFor(/subscriber:command=reauthenticate/);
-    expect(await control(scene, 'bob', 'DISCONNECT')).toEqual({
+    expect(await control(scene, 'bob', 'DISCONNECT')).toMatchObject({
       status: 'FAILED',
       message: 'switch refused: Session-Context-Not-Found.',
     });
 
     await scene.apply({ devices: [{ name: 'switch', radiusSecret: 'not-what-the-device-has' }] });
-    expect(await control(scene, 'alice', 'DISCONNECT')).toEqual({
+    expect(await control(scene, 'alice', 'DISCONNECT')).toMatchObject({
       status: 'FAILED',
       message: expect.stringContaining('did not answer'),
     });

@@ -148,7 +148,7 @@ for (const backend of ['Postgres', 'Redis']) {
         .poll(() => plane.sql(`SELECT FROM "Mail" WHERE status = 'QUEUED'`), { timeout: 80_000, interval: 250 })
         .toEqual([]);
       await expect.poll(() => smtp.received.map(({ to }) => to).sort()).toEqual(addresses);
-    }, 150_000);
+    });
   });
 }
 

@@ -80,7 +80,7 @@ describeWith(
       await Promise.all([...webs, ...workers].map((each) => each.waitFor(/is running/)));
       ca = new TestCa('Proxy CA');
       setDefaultCACertificates([...getCACertificates(), ca.certificate]);
-    }, 120_000);
+    });
     afterAll(stopAll);
 
     test('an administrator signs in over TLS, and a script that is not ours does not run', async () => {

@@ -38,7 +38,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'the fleet in the 
     const secret = await shownOnce('Signing secret');
 
     expect(await pap(site, 'alice', 'any', { timeout: 0.2 })).toBeNull();
-    await expect.poll(() => receiver.received, { timeout: 30_000 }).toHaveLength(2);
+    await expect.poll(() => receiver.received).toHaveLength(2);
     const { body, headers } = receiver.received[1];
     expect(new Webhook(secret).verify(body, headers).data).toMatchObject({
       kind: 'UNKNOWN_DEVICE',
@@ -71,7 +71,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'the fleet in the 
     await link('Add this MAC');
     await press(page, 'Create host');
     await expect.poll(() => mab(site, '0a0000000001')).toBe('Accept');
-  }, 90_000);
+  });
 
   test('replay catches a harmful draft, and a rollback reaches the agent', async () => {
     const bob = () => pap(demo, 'bob', demo.userPassword);

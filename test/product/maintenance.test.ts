@@ -59,7 +59,7 @@ describeWith(['freeradius-utils'], 'maintenance', () => {
     expect(readFileSync(key)).not.toEqual(old);
 
     await launch([COMMAND, 'start'], second).waitFor(/Postern is running/);
-    await expect.poll(() => pap(site, 'latest', PASSWORD), { timeout: 40_000 }).toBe('Reject');
+    await expect.poll(() => pap(site, 'latest', PASSWORD)).toBe('Reject');
     expect(await pap(site, 'alice', demo.userPassword)).toBe('Accept');
     await demo.acme.update('user', 'alice', { enabled: false });
     await expect.poll(() => pap(site, 'alice', demo.userPassword)).toBe('Reject');
@@ -147,5 +147,5 @@ describeWith(['freeradius-utils'], 'maintenance', () => {
     plane = await servePlane(place);
     await scene.addUser('bob');
     expect([await pap(away, 'alice', PASSWORD), await pap(away, 'bob', PASSWORD)]).toEqual(['Accept', 'Accept']);
-  }, 120_000);
+  });
 });

@@ -56,7 +56,7 @@ describeWith(['freeradius-utils', 'libauthen-tacacsplus-perl'], 'an agent with t
     expect(await pap(site, 'after-the-kill', 'x')).toBe('Reject');
 
     await startDemo(settings, COMMAND);
-    await expect.poll(() => demo.acme.events('after-the-kill'), { timeout: 30_000 }).toHaveLength(1);
+    await expect.poll(() => demo.acme.events('after-the-kill')).toHaveLength(1);
     expect(
       (await demo.acme.events('', 'protocol identity result')).map((event) => Object.values(event).join(' ')).reverse(),
     ).toEqual([
@@ -73,5 +73,5 @@ describeWith(['freeradius-utils', 'libauthen-tacacsplus-perl'], 'an agent with t
     await expect.poll(() => pap(site, 'alice', demo.userPassword)).toBe('Reject');
     await demo.acme.must('agentRevoke', { id: (await demo.acme.find('agent', 'branch')).id });
     expect([await agent.closed, agent.output]).toEqual([1, expect.stringContaining('was revoked')]);
-  }, 120_000);
+  });
 });

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { MINUTE, SECOND } from '@/core/time';
 import { radclient } from '@/test/support/clients';
@@ -154,10 +153,11 @@ describeWith(
 
     test('a silent primary is tried as often as set, its late answer is ignored, and it is returned to', async () => {
       const second = await startTokenServer('secondary');
-      let [late, sent] = [true, 0];
+      const givenUp = Promise.withResolvers();
+      let sent = 0;
       const relay = await startRelay(tokens, async (bytes) => {
         if (bytes[0] === 1) sent++;
-        else if (late) await sleep(2500);
+        else await givenUp.promise;
         return bytes;
       });
       const pair = {
@@ -170,9 +170,10 @@ describeWith(
       };
       const { valuesOf, health } = await setUp({ ...pair, storeAttributes: [{ name: 'Filter-Id' }] });
       const answering = async () => (await valuesOf('Tokens.Filter-Id', 'ann', '111111'))[0];
-      expect([await answering(), await answering(), sent]).toEqual(['secondary', 'secondary', 2]);
+      expect(await answering()).toBe('secondary');
+      givenUp.resolve();
+      expect([await answering(), sent]).toEqual(['secondary', 2]);
       await expect.poll(health).toEqual([false, true]);
-      late = false;
       plane.clock.advance(5 * MINUTE);
       expect(await answering()).toBe('primary');
     });

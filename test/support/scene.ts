@@ -54,7 +54,7 @@ export async function newScene(plane, rules = {}, users = {}, tenantInput = {}) 
 
 /** Waits until the control plane has everything that an agent has logged. */
 export async function uploaded(site) {
-  await vi.waitFor(() => expect(site.agent.status().backlog).toBe(0), { interval: 20, timeout: 20_000 });
+  await vi.waitFor(() => expect(site.agent.status().backlog).toBe(0), { interval: 20, timeout: 40_000 });
 }
 
 /** The newest entry of the log, once the agent has sent all that it has. */

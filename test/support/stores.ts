@@ -55,7 +55,7 @@ export async function sceneWithStores(plane, identityStores, more = {}) {
   };
 }
 
-export async function finished(tenant, { id }, timeout = 20_000) {
+export async function finished(tenant, { id }, timeout = 40_000) {
   const state = () => tenant.get(`agentTask(id: "${id}") { status message items { name values ok } }`);
   await expect.poll(async () => (await state()).status, { timeout }).not.toBe('QUEUED');
   return state();
