@@ -62,6 +62,7 @@ async function measureLists(stage: Stage): Promise<void> {
     'search across tenants': (name) => `{ search(text: "${name}") { name } }`,
     'log, a page': () => inTenant(`authenticationEvents { ${log} }`),
     'log, failures': () => inTenant(`authenticationEvents(filter: { outcome: FAILED }) { ${log} }`),
+    'log, an outcome that none has': () => inTenant(`authenticationEvents(filter: { outcome: DROPPED }) { ${log} }`),
     'log, a search for a device': (name) =>
       inTenant(`authenticationEvents(search: "switch${name.slice(-2)}") { ${log} }`),
     'log, a search for a user': (name) => inTenant(`authenticationEvents(search: "${name}") { ${log} }`),

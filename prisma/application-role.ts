@@ -2,6 +2,12 @@ import { createHmac, hash, pbkdf2Sync, randomBytes } from 'node:crypto';
 import pg from 'pg';
 import { canBypassSecurity } from './database';
 
+// Under row-level security Postgres uses an index only for operators that a superuser has marked so. Equality of
+// enumerations cannot fail. ILIKE can only on a pattern that ends in an escape, and no caller writes a pattern.
+const MARK_LEAKPROOF = `
+  ALTER FUNCTION pg_catalog.enum_eq(anyenum, anyenum) LEAKPROOF;
+  ALTER FUNCTION pg_catalog.texticlike(text, text) LEAKPROOF`;
+
 /** Postgres may log a statement, so it is given the verifier of RFC 5802 and never the password. */
 function scramVerifier(password: string): string {
   const salt = randomBytes(16);
@@ -28,10 +34,8 @@ export async function applicationUrl(owner: pg.ClientBase, ownerUrl: string, pas
     GRANT USAGE ON SCHEMA public TO ${role};
     GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO ${role};
     REVOKE ALL ON _prisma_migrations FROM ${role}`);
-  // Under row-level security Postgres uses an index only for operators that are marked so. ILIKE can fail only on a
-  // pattern that ends in an escape, and no caller writes a pattern. Only a superuser may mark it.
   if ((await owner.query('SELECT FROM pg_roles WHERE rolname = current_user AND rolsuper')).rowCount === 1)
-    await owner.query('ALTER FUNCTION pg_catalog.texticlike(text, text) LEAKPROOF');
+    await owner.query(MARK_LEAKPROOF);
   const url = new URL(ownerUrl);
   url.pathname = `/${encodeURIComponent(database)}`;
   // Parameters win over the authority, and work for a socket address too.
