@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { globSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { hash } from 'node:crypto';
+import { existsSync, globSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { build } from 'esbuild';
 import { AGENT_FILE, ROOT } from '@/cli/paths';
@@ -14,8 +15,14 @@ export function runTool(name: string, ...args: string[]): void {
   });
 }
 
+/** Only when it is stale, since running tests may be reading it. */
 export function generateClient(): void {
+  const inputs = ['prisma/schema.prisma', 'package-lock.json'].map((path) => join(ROOT, path));
+  const current = hash('sha256', Buffer.concat(inputs.map((file) => readFileSync(file))));
+  const stamp = join(ROOT, 'prisma', 'generated', '.postern-stamp');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === current) return;
   runTool('prisma', 'generate', '--no-hints');
+  writeFileSync(stamp, current);
 }
 
 /** One CommonJS file. It targets Node 20 so that an old Node gets far enough to start a newer one. */
