@@ -6,7 +6,7 @@ import { parseCreate, parseUpdate, type Values } from '@/core/fields';
 import { administratorPolicyFields } from '@/core/organization/inputs';
 import type { Administrator, Organization } from '@/prisma/generated/client';
 import { auditOrganization, changesBetween } from '@/services/audit/write';
-import { checkVersion } from '@/services/conflicts';
+import { checkVersion, lockRow } from '@/services/conflicts';
 import { asOwner } from '@/services/organizations/grants';
 import type { Context } from './caller';
 
@@ -60,7 +60,7 @@ export function updateAdministratorRules(
   input: Record<string, unknown>,
 ): Promise<Organization> {
   return asOwner(context, async (tx, caller) => {
-    await tx.$executeRaw`SELECT FROM "Organization" FOR NO KEY UPDATE`;
+    await lockRow(tx, 'Organization', caller.organizationId);
     const organization = await tx.organization.findFirstOrThrow();
     checkVersion(organization, version, 'set of rules');
     const before = administratorRules(organization);

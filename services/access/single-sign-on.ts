@@ -4,7 +4,7 @@ import { signInPolicyFields } from '@/core/organization/shared';
 import { isUuid, storableText } from '@/core/values/text';
 import type { Organization } from '@/prisma/generated/client';
 import { auditOrganization, changesBetween } from '@/services/audit/write';
-import { checkVersion } from '@/services/conflicts';
+import { checkVersion, lockRow } from '@/services/conflicts';
 import { asOwner } from '@/services/organizations/grants';
 import { organizationVault } from '@/services/organizations/vault';
 import { objectionTo } from '@/services/outbound';
@@ -32,7 +32,7 @@ export function updateSignInPolicy(
 ): Promise<Organization> {
   const { runtime } = context;
   return asOwner(context, async (tx, caller) => {
-    await tx.$executeRaw`SELECT FROM "Organization" FOR NO KEY UPDATE`;
+    await lockRow(tx, 'Organization', caller.organizationId);
     const before = await tx.organization.findFirstOrThrow();
     checkVersion(before, version, 'set of rules');
     const { ssoClientSecret: secret, ...values } = parseUpdate(signInPolicyFields, input);

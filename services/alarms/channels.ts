@@ -5,7 +5,7 @@ import { parseCreate, parseUpdate, REQUIRED, type Values } from '@/core/fields';
 import type { Tx } from '@/prisma/database';
 import type { AlarmChannel } from '@/prisma/generated/client';
 import { changesBetween, writeAudit } from '@/services/audit/write';
-import { checkVersion, existing } from '@/services/conflicts';
+import { checkVersion, existing, lockRow } from '@/services/conflicts';
 import { exactly, type ListArguments, listPage, orderFor, type Page, searchWhere } from '@/services/listing';
 import { loadOrganizationVault } from '@/services/organizations/vault';
 import { objectionTo } from '@/services/outbound';
@@ -120,6 +120,7 @@ export async function updateChannel(
   const { type } = await withOwner(runtime, owner, (tx) => load(tx, id));
   const data = { ...values, ...(await destination(access, id, type, { email, url })), version: version + 1 };
   return withOwner(runtime, owner, async (tx) => {
+    await lockRow(tx, 'AlarmChannel', id);
     const before = await load(tx, id);
     checkVersion(before, version, 'channel');
     const after = await tx.alarmChannel.update({ where: { id }, data });

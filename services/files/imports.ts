@@ -5,7 +5,7 @@ import { isUuid, storableText } from '@/core/values/text';
 import type { Tx } from '@/prisma/database';
 import type { Import } from '@/prisma/generated/client';
 import { demand } from '@/services/access/caller';
-import { existing } from '@/services/conflicts';
+import { existing, lockRow } from '@/services/conflicts';
 import { BY_ID, type ListArguments, listPage, type Page, searchWhere } from '@/services/listing';
 import type { Runtime } from '@/services/runtime';
 import { readTenant, type TenantAccess, vaultOf } from '@/services/tenants/scope';
@@ -53,10 +53,8 @@ async function step(access: TenantAccess, work: (tx: Tx) => Promise<Import>): Pr
 
 /** Holds the row until the transaction ends. */
 async function takeImport(tx: Tx, id: string, status: Import['status'], otherwise: string): Promise<Import> {
-  const found = await existing(id, 'import', async () => {
-    await tx.$executeRaw`SELECT FROM "Import" WHERE id = ${id}::uuid FOR UPDATE`;
-    return tx.import.findFirst({ where: { id } });
-  });
+  await lockRow(tx, 'Import', id);
+  const found = await existing(id, 'import', () => tx.import.findFirst({ where: { id } }));
   if (found.status !== status) throw InputError.of('id', otherwise);
   return found;
 }

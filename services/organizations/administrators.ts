@@ -6,7 +6,7 @@ import type { Tx } from '@/prisma/database';
 import type { Administrator, Prisma } from '@/prisma/generated/client';
 import type { Caller, Context } from '@/services/access/caller';
 import { auditOrganization, changesBetween, type FieldChange } from '@/services/audit/write';
-import { checkVersion, existing } from '@/services/conflicts';
+import { checkVersion, existing, lockRow } from '@/services/conflicts';
 import { type ListArguments, listPage, orderFor, type Page, type Sort, searchWhere } from '@/services/listing';
 import { asOwner, tenantIdFor, WITH_TENANT_SLUG } from './grants';
 
@@ -65,7 +65,7 @@ async function load(tx: Tx, id: string): Promise<AdministratorView> {
 /** Changes take turns, so that two owners cannot each remove the other. */
 function keepingAnOwner<T>(context: Context, work: (tx: Tx, caller: Caller) => Promise<T>): Promise<T> {
   return asOwner(context, async (tx, caller) => {
-    await tx.$executeRaw`SELECT FROM "Organization" FOR NO KEY UPDATE`;
+    await lockRow(tx, 'Organization', caller.organizationId);
     const result = await work(tx, caller);
     if ((await tx.administrator.count({ where: { enabled: true, organizationRole: 'OWNER' } })) === 0) {
       throw InputError.of(

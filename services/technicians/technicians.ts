@@ -6,7 +6,7 @@ import type { Tx } from '@/prisma/database';
 import type { Prisma } from '@/prisma/generated/client';
 import { type Context, callerOf } from '@/services/access/caller';
 import { auditOrganization, changesBetween } from '@/services/audit/write';
-import { checkVersion, existing } from '@/services/conflicts';
+import { checkVersion, existing, lockRow } from '@/services/conflicts';
 import { type ListArguments, listPage, orderFor, type Page, searchWhere } from '@/services/listing';
 import { asOperator, WITH_TENANT_SLUG } from '@/services/organizations/grants';
 import { changeTenant } from '@/services/tenants/scope';
@@ -61,6 +61,7 @@ export async function updateTechnician(
   input: Record<string, unknown>,
 ): Promise<TechnicianView> {
   const technician = await asOperator(context, async (tx, caller) => {
+    await lockRow(tx, 'Technician', id);
     const before = await loadTechnician(tx, id);
     checkVersion(before, version, 'technician');
     const after = await tx.technician.update({

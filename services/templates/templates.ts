@@ -6,7 +6,7 @@ import type { Tx } from '@/prisma/database';
 import type { Template } from '@/prisma/generated/client';
 import type { Context } from '@/services/access/caller';
 import { auditOrganization, changesBetween } from '@/services/audit/write';
-import { checkVersion, existing } from '@/services/conflicts';
+import { checkVersion, existing, lockRow } from '@/services/conflicts';
 import { type ListArguments, listPage, orderFor, type Page, searchWhere } from '@/services/listing';
 import { asOperator } from '@/services/organizations/grants';
 import { readItems } from '@/services/yaml/items';
@@ -69,6 +69,7 @@ export function saveTemplate(
   edited?: { id: string; version: number },
 ): Promise<Template> {
   return asOperator(context, async (tx, caller) => {
+    if (edited) await lockRow(tx, 'Template', edited.id);
     const before = edited ? await loadTemplate(tx, edited.id) : null;
     if (before && edited) checkVersion(before, edited.version, 'template');
     const values = before ? { ...before, ...parseUpdate(templateFields, input) } : parseCreate(templateFields, input);

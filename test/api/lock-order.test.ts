@@ -20,18 +20,18 @@ beforeAll(async () => {
 });
 afterAll(() => plane.stop());
 
-/** An open transaction that has locked a tenant's row. */
-async function holding(tenant, strength) {
+/** An open transaction that has locked a row. */
+async function holding({ id }, strength, table = 'Tenant') {
   const client = new pg.Client(plane.ownerUrl);
   await client.connect();
   onTestFinished(() => client.end());
-  await client.query(`BEGIN; SELECT FROM "Tenant" WHERE id = '${tenant.id}' FOR ${strength}`);
+  await client.query(`BEGIN; SELECT FROM "${table}" WHERE id = '${id}' FOR ${strength}`);
   return client;
 }
 
-async function someoneWaits() {
+async function someoneWaits(howMany = 1) {
   const waiting = "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
-  await expect.poll(() => plane.sql(waiting)).toHaveLength(1);
+  await expect.poll(() => plane.sql(waiting)).toHaveLength(howMany);
 }
 
 /** The tables in which some work holds a row while it waits for the tenant's lock. Each is half of a deadlock. */
@@ -119,4 +119,17 @@ test.each([
   expect(results.flatMap(({ reason }) => reason ?? [])).toMatchObject([
     { code: 'UNAVAILABLE', message: expect.stringContaining('Try again') },
   ]);
+});
+
+test.each([
+  ['AlarmChannel', 'alarmChannel', { name: 'Desk', email: 'desk@example.com' }, 'name'],
+  ['Technician', 'technician', { name: 'tess', fullName: 'Tess' }, 'fullName'],
+  ['Template', 'template', { name: 'Base', yaml: 'commandSets: []' }, 'name'],
+])('of two edits at once of one version of an item in %s, one is refused', async (table, kind, input, field) => {
+  const item = (await plane.owner.must(`${kind}Create`, { input }, `${kind} { id version }`))[kind];
+  const earlier = await holding(item, 'UPDATE', table);
+  const edits = ['a', 'b'].map((text) => plane.owner.mutate(`${kind}Update`, { ...item, input: { [field]: text } }));
+  await someoneWaits(2);
+  await earlier.query('COMMIT');
+  expect((await Promise.all(edits)).map(({ errors }) => errors[0]?.code).sort()).toEqual(['STALE', undefined]);
 });
