@@ -4,8 +4,11 @@ import {
   type FragmentDefinitionNode,
   type GraphQLNamedType,
   type GraphQLObjectType,
+  type GraphQLOutputType,
   type GraphQLSchema,
   getNamedType,
+  getNullableType,
+  isListType,
   isObjectType,
   Kind,
   type OperationDefinitionNode,
@@ -31,6 +34,13 @@ interface Measure {
   /** What is paid once, and what is paid for each item of the page that this selection is on. */
   once: number;
   perItem: number;
+}
+
+/** Such a list has no pages, and any tenant's data lies within each line. */
+function listsTenants(type: GraphQLOutputType): boolean {
+  const line = getNamedType(type);
+  const tenant = isListType(getNullableType(type)) && isObjectType(line) ? line.getFields().tenant : undefined;
+  return getNamedType(tenant?.type)?.name === 'Tenant';
 }
 
 /** Walks an operation before it runs. Each fragment is measured once, so repeating them costs the walk nothing. */
@@ -86,7 +96,7 @@ class Meter {
     if (!field) return { depth: 1, once: (name === '__schema' ? 5000 : 1) + inner.once, perItem: 0 };
     const queries = field.args.length > 0 || name === 'totalCount' || parent === this.schema.getQueryType();
     const own = parent === this.schema.getMutationType() ? MUTATION_COST : queries ? QUERY_COST : 1;
-    const cost = own + inner.once + inner.perItem * this.#pageSize(node);
+    const cost = own + inner.once * (listsTenants(field.type) ? MAX_PAGE : 1) + inner.perItem * this.#pageSize(node);
     const isItems = name === 'edges' || name === 'nodes';
     return { depth: inner.depth + 1, once: isItems ? 0 : cost, perItem: isItems ? cost : 0 };
   }

@@ -58,6 +58,16 @@ test('cost is limited, through variables, their defaults, fragments and aliases'
   expect(await refusal(`{ viewer { ${'id '.repeat(3001)} } }`)).toMatch(/3000 tokens/);
 });
 
+test.each([
+  ['fleet { tenants', '}'],
+  ['usage { lines', '}'],
+  ['search(text: "ab")', ''],
+])('what is asked of every tenant through %s costs as a whole page', async (start, end) => {
+  const ask = (fields) => refusal(`{ ${start} { tenant { ${fields} } } ${end} }`);
+  expect(await ask('slug name')).toBeUndefined();
+  expect(await ask('users(first: 100) { nodes { name } }')).toMatch(/^The query costs/);
+});
+
 test('a body is limited, whether or not it declares its length', async () => {
   const large = JSON.stringify({ query: '{ viewer { id } }', padding: 'x'.repeat(1024 * 1024) });
   expect([(await post(large)).status, (await post(new Blob([large]).stream())).status]).toEqual([413, 413]);
