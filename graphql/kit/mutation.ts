@@ -61,6 +61,12 @@ export function mutation<Args extends InputFieldMap, Result>(
   );
 }
 
+async function openForChange(context: RequestContext, slug: string, drafts = false): Promise<TenantAccess> {
+  const access = await openTenant(context, slug);
+  if (access.draft && !drafts) throw InputError.of('tenant', 'A draft holds only rules and policy elements.');
+  return access;
+}
+
 /** A mutation inside the tenant that its `tenant` argument names. */
 export function tenantMutation<Args extends InputFieldMap, Result>(
   name: string,
@@ -76,9 +82,7 @@ export function tenantMutation<Args extends InputFieldMap, Result>(
       ...options.args(t),
     }),
     async run(context, args) {
-      const access = await openTenant(context, (args as { tenant: string }).tenant);
-      if (access.draft && !options.drafts)
-        throw InputError.of('tenant', 'A draft holds only rules and policy elements.');
+      const access = await openForChange(context, (args as { tenant: string }).tenant, options.drafts);
       return options.run(access, args as never, context);
     },
   });
@@ -133,7 +137,9 @@ export function ownedMutation<Args extends InputFieldMap, Result>(
     async run(context, args) {
       const { tenant } = args as { tenant?: string | null };
       const access =
-        tenant == null ? organizationRecords(context) : tenantRecords(await openTenant(context, tenant), 'CONFIGURE');
+        tenant == null
+          ? organizationRecords(context)
+          : tenantRecords(await openForChange(context, tenant), 'CONFIGURE');
       return options.run(access, args as never, context);
     },
   });

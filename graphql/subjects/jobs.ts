@@ -1,10 +1,8 @@
 import { JOB, RUN_STATUS } from '@/core/background';
 import { builder, enumOf } from '@/graphql/kit/builder';
-import { mutation } from '@/graphql/kit/mutation';
+import { ownedMutation } from '@/graphql/kit/mutation';
 import { ownedList } from '@/graphql/kit/owned-list';
 import { listRuns, type RunView, runNow } from '@/services/jobs/runs';
-import { organizationRecords, tenantRecords } from '@/services/owner';
-import { openTenant } from '@/services/tenants/tenants';
 
 const JobRun = builder.objectRef<RunView>('JobRun').implement({
   description: 'One run of a scheduled job.',
@@ -38,16 +36,9 @@ ownedList('jobRuns', {
   list: listRuns,
 });
 
-mutation('jobRun', {
+ownedMutation('jobRun', {
   description: 'Runs a job now.',
-  args: (t) => ({
-    tenant: t.string({ description: "The tenant's slug. Left out, the organization's own job is run." }),
-    job: t({ type: enumOf(JOB), required: true, description: 'Which job.' }),
-  }),
-  async run(context, { tenant, job }) {
-    const access =
-      tenant == null ? organizationRecords(context) : tenantRecords(await openTenant(context, tenant), 'CONFIGURE');
-    return { run: await runNow(access, job) };
-  },
+  args: (t) => ({ job: t({ type: enumOf(JOB), required: true, description: 'Which job.' }) }),
+  run: async (access, { job }) => ({ run: await runNow(access, job) }),
   payload: (t) => ({ run: t.expose('run', { type: JobRun, nullable: true, description: 'The run, just queued.' }) }),
 });

@@ -128,6 +128,8 @@ describeWith(['freeradius-utils'], 'safe change', () => {
     const { tenant, draft, drafted } = await setUp();
     await expect(draft.apply({ hosts: [{ mac: '02-*' }] })).rejects.toThrow('A draft holds only');
     await expect(draft.must('tenantSuspend', {})).rejects.toThrow();
+    await expect(draft.must('jobRun', { job: 'EXPIRY' })).rejects.toThrow('A draft holds only');
+    await expect(draft.must('alarmChannelDelete', { ids: [] })).rejects.toThrow('A draft holds only');
     expect([await tenant.get('hosts { totalCount }'), await tenant.get('suspendedAt')]).toEqual([
       { totalCount: 0 },
       null,
