@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { ERRORS, graphql, mutate, PAGE, request } from '@/app/_lib/api';
 import { perform } from '@/app/_lib/feedback';
 import { JOB, type JobName, RUN_STATUS } from '@/core/background';
+import { valuesOf } from '@/core/fields';
 import { Blank, Status, Time } from './display';
 import { DataList } from './list/data-list';
 
@@ -36,7 +37,7 @@ const RUN = graphql(
 );
 
 function RunNow({ tenant }: { tenant: string | null }): ReactNode {
-  const jobs: JobName[] = tenant ? ['EXPIRY', 'INACTIVITY', 'REMINDERS'] : ['REMINDERS'];
+  const jobs: JobName[] = tenant ? valuesOf(JOB) : ['REMINDERS'];
   return (
     <Menu position="bottom-end" shadow="md">
       <Menu.Target>

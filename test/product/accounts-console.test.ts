@@ -88,6 +88,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'accounts in the c
 
     await page.goto('/t/acme/jobs');
     await press(page, 'Run now');
+    await see(page.getByRole('menuitem')).toHaveText(['Expiry', 'Inactivity', 'Reminder mail', 'Certificates']);
     await page.getByRole('menuitem', { name: 'Expiry' }).click();
     await see(row(demo.adminEmail)).toContainText('Succeeded');
   });
