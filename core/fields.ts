@@ -111,6 +111,11 @@ export const hostName: z.ZodType<string> = line(253).refine(
   'Enter a DNS name or an IP address, with no port.',
 );
 
+export const instantText: z.ZodType<string> = line(40).refine(
+  (given) => /^\d{4}-.*(Z|[+-]\d\d:\d\d)$/.test(given) && !Number.isNaN(Date.parse(given)),
+  'Write a time like 2027-03-05T09:30Z.',
+);
+
 /** Not trimmed: a prompt ends with a space. */
 export function prompt(options: FieldOptions<string>): Field<string> {
   return text(z.string(REQUIRED).regex(/^[^\p{Cc}\p{Cs}]{1,100}$/u, 'Use 1 to 100 characters on one line.'), options);

@@ -10,6 +10,7 @@ import { parseMasterKey, readSettings, type Settings } from '@/cli/settings';
 import { claimDataFolder, loadMasterKey, masterKeyFile, runEmbedded } from '@/cli/storage';
 import { KEY_BYTES } from '@/core/crypto/box';
 import { codeOf } from '@/core/errors';
+import { splitLines } from '@/core/values/lines';
 import { writePrivateFile } from '@/edge-agent/private-folder';
 import { migrate } from '@/prisma/migrate';
 import { inTransaction } from '@/prisma/owner';
@@ -53,18 +54,11 @@ export async function backup(file: string): Promise<void> {
   console.log(`Wrote ${file}. It is of no use without the master key, so keep that too, and elsewhere.`);
 }
 
-/** Not readline, which also ends a line at U+2028. */
 async function* linesIn(file: string): AsyncGenerator<string> {
   const unzip = createGunzip();
   pipeline(createReadStream(file), unzip).catch(() => {});
-  let rest = '';
   try {
-    for await (const part of unzip.setEncoding('utf8')) {
-      const lines = (part as string).split('\n');
-      lines[0] = rest + lines[0];
-      rest = lines.pop() ?? '';
-      yield* lines;
-    }
+    yield* splitLines(unzip.setEncoding('utf8'));
   } catch (error) {
     throw codeOf(error)?.startsWith('Z_') ? new Error(DAMAGED) : error;
   }

@@ -1,6 +1,7 @@
 import { pbkdf2, randomBytes, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
 import { Refusal } from '@/core/errors';
+import { Slots } from '@/core/slots';
 
 /** A network login is checked at every reconnection, so it gets less work than a console sign-in. */
 export const USER_ITERATIONS = 100_000;
@@ -12,21 +13,11 @@ export const MAX_WAITING = 128;
 
 const FORMAT = /^\$pbkdf2-sha256\$i=(\d{1,7})\$([\w-]+)(?:\$[\w-]+)?$/;
 const derive = promisify(pbkdf2);
-const waiting: (() => void)[] = [];
-let running = 0;
-
-async function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  if (running < MAX_RUNNING) running++;
-  else if (waiting.length < MAX_WAITING) await new Promise<void>((resolve) => waiting.push(resolve));
-  else throw new Refusal('UNAVAILABLE', 'Too many passwords are being checked. Try again in a moment.');
-  try {
-    return await work();
-  } finally {
-    const next = waiting.shift();
-    if (next) next();
-    else running--;
-  }
-}
+const slots = new Slots(
+  MAX_RUNNING,
+  MAX_WAITING,
+  () => new Refusal('UNAVAILABLE', 'Too many passwords are being checked. Try again in a moment.'),
+);
 
 /** The start of a hash: algorithm, cost and a fresh salt. */
 export function newHashSettings(iterations: number): string {
@@ -37,7 +28,7 @@ export function newHashSettings(iterations: number): string {
 export async function hashPassword(password: string, settings: string): Promise<string> {
   const [, iterations, salt] = FORMAT.exec(settings) ?? [];
   if (!iterations || !salt) throw new Error('The stored password hash is in an unknown format.');
-  const key = await inTurn(() => derive(password, Buffer.from(salt, 'base64url'), Number(iterations), 32, 'sha256'));
+  const key = await slots.run(() => derive(password, Buffer.from(salt, 'base64url'), Number(iterations), 32, 'sha256'));
   return `$pbkdf2-sha256$i=${iterations}$${salt}$${key.toString('base64url')}`;
 }
 

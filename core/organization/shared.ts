@@ -3,6 +3,7 @@ import {
   emailAddress,
   type Fields,
   flag,
+  instantText,
   line,
   longText,
   optional,
@@ -49,11 +50,6 @@ export const technicianFields = {
   enabled: flag(true, { label: 'Enabled', description: 'Turning this off shuts them out of every tenant at once.' }),
 } satisfies Fields;
 
-const instant = line(40).refine(
-  (given) => /^\d{4}-.*(Z|[+-]\d\d:\d\d)$/.test(given) && !Number.isNaN(Date.parse(given)),
-  'Write a time like 2027-03-05T09:30Z.',
-);
-
 export const technicianGrantFields = {
   identityGroup: optional(
     text(line(1024), {
@@ -68,7 +64,7 @@ export const technicianGrantFields = {
     initial: [],
   }),
   until: optional(
-    text(instant, {
+    text(instantText, {
       label: 'Until',
       description: 'Agents end the access by themselves, even offline.',
       placeholder: 'No end',

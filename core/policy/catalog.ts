@@ -1,3 +1,4 @@
+import { lineage } from '@/core/accounts/status';
 import { type AttributeType, attributeOf } from '@/core/attributes';
 import { CERTIFICATE_FIELDS } from '@/core/pki/facts';
 import type { RadiusAttribute } from '@/core/radius/attribute';
@@ -49,8 +50,7 @@ function choices(names: string[]): Map<string, string> {
 
 /** Each group with all above it. */
 function lineages(groups: ReadonlyMap<string, { id: string; parentId?: string | null }>): Map<string, string[]> {
-  const lineage = (id: string | null | undefined): string[] => (id ? [id, ...lineage(groups.get(id)?.parentId)] : []);
-  return new Map([...groups.keys()].map((id) => [id, lineage(id)]));
+  return new Map([...groups.keys()].map((id) => [id, lineage(groups, id).map((group) => group.id)]));
 }
 
 type Owner = 'User' | 'Host';

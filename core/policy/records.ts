@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { identityStore } from '@/core/entities/identity-store';
 import { accessService } from '@/core/entities/policy-elements';
+import { valuesOf } from '@/core/fields';
 import { VALUE_TYPES } from '@/core/radius/attribute';
 import { recordOf } from '@/core/sync/record-of';
 import { conditionSchema } from './condition';
@@ -12,10 +13,6 @@ const id = z.string().min(1);
 const named = { id, name: z.string() };
 const number = z.int().nullable();
 const text = z.string().nullable();
-
-function oneOf<Value extends string>({ values }: { values: Record<Value, string> }): z.ZodType<Value> {
-  return z.enum(Object.keys(values) as Value[]);
-}
 
 export const POLICY_RECORDS = {
   deviceGroup: z.object({ id, path: z.string(), parentId: id.nullable() }),
@@ -68,22 +65,22 @@ export const POLICY_RECORDS = {
   commandSet: z.object({
     ...named,
     permitUnmatched: z.boolean(),
-    commands: z.array(z.object({ grant: oneOf(COMMAND_GRANT), command: z.string(), arguments: text })),
+    commands: z.array(z.object({ grant: z.enum(valuesOf(COMMAND_GRANT)), command: z.string(), arguments: text })),
   }),
   identityStore: recordOf(identityStore),
   accessService: recordOf(accessService),
   rule: z.object({
     ...named,
-    table: oneOf(RULE_TABLE),
+    table: z.enum(valuesOf(RULE_TABLE)),
     serviceId: id.nullable(),
     position: z.number(),
-    status: oneOf(RULE_STATUS),
+    status: z.enum(valuesOf(RULE_STATUS)),
     condition: conditionSchema.nullable(),
     targetServiceId: id.nullable(),
     identityStoreId: id.nullable(),
-    onFailed: oneOf(FAILURE_ACTION),
-    onNotFound: oneOf(FAILURE_ACTION),
-    onProcessFailed: oneOf(FAILURE_ACTION),
+    onFailed: z.enum(valuesOf(FAILURE_ACTION)),
+    onNotFound: z.enum(valuesOf(FAILURE_ACTION)),
+    onProcessFailed: z.enum(valuesOf(FAILURE_ACTION)),
     identityGroupId: id.nullable(),
     permit: z.boolean(),
     authorizationProfileIds: z.array(id),

@@ -3,6 +3,7 @@ import {
   choice,
   type Fields,
   flag,
+  instantText,
   integer,
   line,
   longText,
@@ -109,19 +110,7 @@ export const simulationFields = {
   station: optional(
     text(line(253), { label: 'Station', description: 'Calling-Station-Id, or the remote address of TACACS+.' }),
   ),
-  at: optional(
-    text(
-      line(40).refine(
-        (given) => /^\d{4}-.*(Z|[+-]\d\d:\d\d)$/.test(given) && !Number.isNaN(Date.parse(given)),
-        'Write a time like 2027-03-05T09:30Z.',
-      ),
-      {
-        label: 'Time',
-        description: 'Such as 2027-03-05T09:30Z.',
-        placeholder: 'Now',
-      },
-    ),
-  ),
+  at: optional(text(instantText, { label: 'Time', description: 'Such as 2027-03-05T09:30Z.', placeholder: 'Now' })),
   requestAttributes: records(
     'RequestAttribute',
     {

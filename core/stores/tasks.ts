@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Choice } from '@/core/fields';
+import { valuesOf } from '@/core/fields';
 import { RECORD_SCHEMAS } from '@/core/sync/records';
 
 export type StoreAction = 'BIND' | 'CONFIGURATION' | 'GROUPS' | 'ATTRIBUTES' | 'RESET_STATUS';
@@ -21,7 +22,7 @@ export const MAX_LISTED = 100;
 
 /** It holds the store's secrets, so it travels sealed to the agent. The store need not be saved yet. */
 export const storeOrder = z.object({
-  action: z.enum(Object.keys(STORE_ACTION.values) as StoreAction[]),
+  action: z.enum(valuesOf(STORE_ACTION)),
   store: RECORD_SCHEMAS.identityStore,
   search: z.string(),
 });

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { valuesOf } from '@/core/fields';
 import { MAX_EVIDENCE } from '@/core/policy/evidence';
-import { ACCOUNTING_STATUS, type AccountingStatus } from '@/core/sessions';
+import { ACCOUNTING_STATUS } from '@/core/sessions';
 import { connectorEvent, domainStatusEvent, groupFoundEvent } from './domain-events';
 import { instant, passwordChange, reported, uuid } from './messages';
 
@@ -44,7 +45,7 @@ export const accountingEvent = z.object({
   type: z.literal('accounting'),
   at: instant,
   protocol: z.enum(['RADIUS', 'TACACS']),
-  status: z.enum(Object.keys(ACCOUNTING_STATUS.values) as AccountingStatus[]),
+  status: z.enum(valuesOf(ACCOUNTING_STATUS)),
   source: reported(64),
   device: reported(64),
   /** How the device names itself. Several may report through one proxy. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { digestOf, isPublicKey } from '@/core/crypto/keys';
-import { SESSION_ACTION, type SessionAction } from '@/core/sessions';
+import { valuesOf } from '@/core/fields';
+import { SESSION_ACTION } from '@/core/sessions';
 import { SECOND } from '@/core/time';
 import { isUuid, storableText } from '@/core/values/text';
 
@@ -89,7 +90,7 @@ export const passwordReply = z.object({ refusal: z.string().nullable() });
 const sessionTask = z.object({
   id: uuid,
   type: z.literal('session'),
-  action: z.enum(Object.keys(SESSION_ACTION.values) as SessionAction[]),
+  action: z.enum(valuesOf(SESSION_ACTION)),
   sessionKey: z.string(),
   source: z.string(),
   identifiers: z.string(),

@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import { ACCOUNT_STATUS, type AccountStatus } from '@/core/accounts/status';
-import { ATTRIBUTE_TYPE, type AttributeType } from '@/core/attributes';
+import { ACCOUNT_STATUS } from '@/core/accounts/status';
+import { ATTRIBUTE_TYPE } from '@/core/attributes';
 import { trustedCa } from '@/core/entities/certificates';
 import { protocolSettings } from '@/core/entities/protocol-settings';
 import { syslogTarget } from '@/core/entities/syslog-target';
+import { valuesOf } from '@/core/fields';
 import { POLICY_RECORDS } from '@/core/policy/records';
 import { isTimeZone } from '@/core/time';
 import { parseAddressRange } from '@/core/values/ip';
@@ -19,7 +20,7 @@ export type StoredPassword = z.output<typeof storedPassword>;
 
 const account = {
   id,
-  status: z.enum(Object.keys(ACCOUNT_STATUS.values) as AccountStatus[]),
+  status: z.enum(valuesOf(ACCOUNT_STATUS)),
   groupId: id,
   hierarchyIds: z.array(id).optional(),
   attributes: z.record(z.string(), z.string()).optional(),
@@ -28,7 +29,7 @@ const account = {
 const attribute = z.object({
   id,
   name: z.string(),
-  type: z.enum(Object.keys(ATTRIBUTE_TYPE.values) as AttributeType[]),
+  type: z.enum(valuesOf(ATTRIBUTE_TYPE)),
   values: z.array(z.string()),
   defaultValue: z.string().nullable(),
 });

@@ -8,6 +8,7 @@ import { MINUTE, SECOND } from '@/core/time';
 import { listenFailure } from '@/core/values/port';
 import type { Attempt } from '@/edge-agent/access/attempt';
 import type { Gate } from '@/edge-agent/access/gate';
+import { Counts } from '@/edge-agent/counts';
 import { handshakeFailure } from './alerts';
 import { verifiedChain } from './peer';
 
@@ -37,7 +38,7 @@ export class TlsListener {
   readonly #servers = new Map<string | undefined, Server>();
   /** With what checks each again, once it is admitted. */
   readonly #connections = new Map<TLSSocket, (() => Promise<unknown>) | null>();
-  readonly #handshakes = new Map<string, number>();
+  readonly #handshakes = new Counts();
   readonly #timer = setInterval(() => this.follow(), MINUTE);
 
   constructor(
@@ -80,13 +81,12 @@ export class TlsListener {
     if (!attempt) return void plain.destroy();
     const { source } = attempt;
     const secureContext = gate.current.contexts.get(service.protocol === 'RADIUS' ? 'radSec' : 'tacacs');
-    const open = this.#handshakes.get(source) ?? 0;
-    if (!secureContext || open >= MAX_HANDSHAKES || this.#connections.size >= MAX_CONNECTIONS) {
+    if (!secureContext || this.#handshakes.of(source) >= MAX_HANDSHAKES || this.#connections.size >= MAX_CONNECTIONS) {
       if (!secureContext) attempt.detail = 'No server certificate is chosen';
       gate.journal.recordDrop(attempt, secureContext ? 'OVERLOADED' : 'TLS_FAILED');
       return void plain.destroy();
     }
-    this.#handshakes.set(source, open + 1);
+    this.#handshakes.add(source, 1);
     const socket = new TLSSocket(plain, {
       isServer: true,
       secureContext,
@@ -98,9 +98,7 @@ export class TlsListener {
     const shaken = Promise.withResolvers<void>();
     void shaken.promise.then(() => {
       clearTimeout(timer);
-      const left = (this.#handshakes.get(source) ?? 1) - 1;
-      if (left > 0) this.#handshakes.set(source, left);
-      else this.#handshakes.delete(source);
+      this.#handshakes.add(source, -1);
     });
     const fail = (error: unknown): void => {
       const [result, detail] = handshakeFailure(error);

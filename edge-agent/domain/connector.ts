@@ -7,8 +7,7 @@ import { type Clock, SECOND } from '@/core/time';
 import { foldName } from '@/core/values/text';
 import type { Journal } from '@/edge-agent/access/journal';
 import type { Configuration } from '@/edge-agent/configuration/configuration';
-import { ServerTrouble } from '@/edge-agent/stores/roster';
-import { Slots } from '@/edge-agent/stores/slots';
+import { ServerTrouble, serverSlots } from '@/edge-agent/stores/roster';
 import type { TaskOutcome } from '@/edge-agent/sync/tasks';
 import { Link, type LinkParts } from './link';
 import { accountOf, eraseMembership, joinDomain, leaveDomain, loadMembership } from './membership';
@@ -30,7 +29,7 @@ export interface ConnectorParts {
 export class Connector {
   readonly operations: Operations;
   readonly linkParts: LinkParts;
-  readonly #turns = new Slots(1);
+  readonly #turns = serverSlots(1);
   #running: { link: Link; upkeep: Upkeep } | undefined;
   /** Why a membership on disk is not running. */
   #fault: string | null = null;

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { describeError } from '@/core/errors';
 import { sessionKey } from '@/core/sessions';
 import type { AccountingEvent } from '@/core/sync/events';
+import { Counts } from '@/edge-agent/counts';
 import { begin, openLocalDatabase } from '@/edge-agent/sync/local-database';
 
 export interface Session {
@@ -23,7 +24,7 @@ const NONE: ReadonlySet<Session> = new Set();
 
 /** The users' sessions that this agent was told of, for the limits on them. It outlasts a restart. */
 export class SessionTable {
-  readonly countByGroup = new Map<string, number>();
+  readonly countByGroup = new Counts();
   readonly #db: DatabaseSync;
   readonly #write: StatementSync;
   readonly #erase: StatementSync;
@@ -101,7 +102,7 @@ export class SessionTable {
   #index(session: Session): void {
     this.#byKey.set(session.key, session);
     this.#byUser.set(session.userId, (this.#byUser.get(session.userId) ?? new Set()).add(session));
-    this.countByGroup.set(session.groupId, (this.countByGroup.get(session.groupId) ?? 0) + 1);
+    this.countByGroup.add(session.groupId, 1);
   }
 
   #unindex(key: string): boolean {
@@ -110,7 +111,7 @@ export class SessionTable {
     const own = this.#byUser.get(session.userId);
     own?.delete(session);
     if (own?.size === 0) this.#byUser.delete(session.userId);
-    this.countByGroup.set(session.groupId, (this.countByGroup.get(session.groupId) ?? 1) - 1);
+    this.countByGroup.add(session.groupId, -1);
     return this.#byKey.delete(key);
   }
 }

@@ -1,5 +1,6 @@
 import { codeOf, describeError } from '@/core/errors';
 import type { StoreRecord } from '@/core/policy/stores';
+import { Slots } from '@/core/slots';
 import type { ServerHealth, TaskItem } from '@/core/sync/events';
 import { type Clock, MINUTE } from '@/core/time';
 import type { IdentityStore, StoreAnswer } from './store';
@@ -9,6 +10,12 @@ export class ServerTrouble extends Error {}
 
 /** Too many logins wait for a server already. That says nothing of its health. */
 export class ServerBusy extends ServerTrouble {}
+
+const MAX_WAITING = 1024;
+
+export function serverSlots(size: number): Slots {
+  return new Slots(size, MAX_WAITING, () => new ServerBusy('Too many logins wait for it'));
+}
 
 export function troubleOf(error: unknown): ServerTrouble {
   if (error instanceof ServerTrouble) return error;

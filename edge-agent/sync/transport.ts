@@ -4,6 +4,7 @@ import { signText } from '@/core/crypto/keys';
 import { AGENT_HEADER, type AgentAction, HOLD_MS, requestDigest, SIGNATURE_HEADER } from '@/core/sync/messages';
 import { SECOND } from '@/core/time';
 import { isLoopbackHost } from '@/core/values/ip';
+import { splitLines } from '@/core/values/lines';
 import type { Identity } from '@/edge-agent/data-folder';
 
 /** A connection that says nothing for this long is dead, though it may look open. */
@@ -21,16 +22,8 @@ export function checkUrl(text: string): string {
   return (url.origin + url.pathname).replace(/\/+$/, '');
 }
 
-export async function* linesOf(response: IncomingMessage): AsyncGenerator<string> {
-  let partial = '';
-  for await (const part of response.setEncoding('utf8')) {
-    const lines = (part as string).split('\n');
-    lines[0] = partial + lines[0];
-    partial = lines.pop() ?? '';
-    if (partial.length > MAX_LINE) throw new Error('The reply has a line that is too long.');
-    yield* lines;
-  }
-  if (partial) yield partial;
+export function linesOf(response: IncomingMessage): AsyncGenerator<string> {
+  return splitLines(response.setEncoding('utf8'), MAX_LINE);
 }
 
 /** Undefined when the reply is not one line of JSON. */

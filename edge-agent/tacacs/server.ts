@@ -5,6 +5,7 @@ import { SECOND } from '@/core/time';
 import { listenFailure } from '@/core/values/port';
 import type { Attempt } from '@/edge-agent/access/attempt';
 import type { Gate } from '@/edge-agent/access/gate';
+import { Counts } from '@/edge-agent/counts';
 import { Connection } from './connection';
 
 const MAX_CONNECTIONS = 4096;
@@ -12,16 +13,15 @@ const MAX_CONNECTIONS = 4096;
 /** Listens on the given addresses, or on all when there are none. */
 export async function serveTacacs(gate: Gate, port: number, addresses: string[]): Promise<{ close(): void }> {
   const connections = new Map<Socket, Connection>();
-  const perAddress = new Map<string, number>();
+  const perAddress = new Counts();
 
   function admit(socket: Socket): boolean {
     const attempt = socket.remoteAddress && gate.begin('TACACS', socket.remoteAddress);
     if (!attempt) return false;
     const { device, source } = attempt;
-    const open = perAddress.get(source) ?? 0;
     if (
       !device?.tacacsSecret ||
-      open >= gate.current.settings.connectionsPerAddress ||
+      perAddress.of(source) >= gate.current.settings.connectionsPerAddress ||
       connections.size >= MAX_CONNECTIONS
     ) {
       gate.journal.record(
@@ -30,13 +30,11 @@ export async function serveTacacs(gate: Gate, port: number, addresses: string[])
       );
       return false;
     }
-    perAddress.set(source, open + 1);
+    perAddress.add(source, 1);
     connections.set(socket, new Connection(gate, socket, attempt));
     socket.on('close', () => {
       connections.delete(socket);
-      const left = (perAddress.get(source) ?? 1) - 1;
-      if (left > 0) perAddress.set(source, left);
-      else perAddress.delete(source);
+      perAddress.add(source, -1);
     });
     return true;
   }

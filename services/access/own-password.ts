@@ -15,16 +15,13 @@ import { linkLimits, passwordLimits, throttled } from './throttle';
 
 // How an administrator gets a new password: with the old one, or by a link from an owner.
 
+export type Person = Administrator & { organization: Organization };
+
 const LINK_LIFETIME = DAY;
 const include = { organization: true } as const;
 
 /** Ends every sign-in but the one to keep. */
-async function setPassword(
-  runtime: Runtime,
-  person: Administrator & { organization: Organization },
-  password: string,
-  keptSession = '',
-): Promise<void> {
+async function setPassword(runtime: Runtime, person: Person, password: string, keptSession = ''): Promise<void> {
   const { id, email: name, organizationId, passwordHash } = person;
   const data = await passwordColumns(
     administratorRules(person.organization),
@@ -47,19 +44,24 @@ async function setPassword(
   });
 }
 
-export async function changeOwnPassword(context: Context, input: Record<string, unknown>): Promise<void> {
+/** Whoever finds a console left open must not be able to change how it is entered. */
+export function demandPassword(context: Context, password: string): Promise<Person> {
   const { id, name, organizationId, sessionHash } = callerOf(context);
   if (!sessionHash) throw new Refusal('FORBIDDEN', 'An API token has no password.');
   const { runtime, address } = context;
-  const { currentPassword, newPassword } = parseCreate(passwordChangeFields, input);
-  const person = await throttled(runtime, passwordLimits(name, address), async () => {
+  return throttled(runtime, passwordLimits(name, address), async () => {
     const stored = await runtime.db.withOrganization(organizationId, (tx) =>
       tx.administrator.findUniqueOrThrow({ where: { id }, include }),
     );
-    if (await verifyPassword(currentPassword, stored.passwordHash)) return stored;
+    if (await verifyPassword(password, stored.passwordHash)) return stored;
     throw InputError.of('currentPassword', 'This is not your current password.');
   });
-  await setPassword(runtime, person, newPassword, sessionHash);
+}
+
+export async function changeOwnPassword(context: Context, input: Record<string, unknown>): Promise<void> {
+  const { currentPassword, newPassword } = parseCreate(passwordChangeFields, input);
+  const person = await demandPassword(context, currentPassword);
+  await setPassword(context.runtime, person, newPassword, callerOf(context).sessionHash ?? '');
 }
 
 /** The link is returned this once. */

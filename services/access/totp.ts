@@ -1,21 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import { digestOf } from '@/core/crypto/keys';
-import { verifyPassword } from '@/core/crypto/password-hash';
 import { newTotpSecret, stepOfCode, totpUri } from '@/core/crypto/totp';
 import { InputError, Refusal } from '@/core/errors';
 import type { Tx } from '@/prisma/database';
-import type { Administrator, Organization } from '@/prisma/generated/client';
+import type { Administrator } from '@/prisma/generated/client';
 import { auditOrganization } from '@/services/audit/write';
 import { existing } from '@/services/conflicts';
 import { asOwner } from '@/services/organizations/grants';
 import { organizationVault } from '@/services/organizations/vault';
 import type { Runtime } from '@/services/runtime';
 import { type Caller, type Context, callerOf } from './caller';
-import { passwordLimits, throttled } from './throttle';
+import { demandPassword, type Person } from './own-password';
+import { throttled } from './throttle';
 
 // The second step of an administrator's sign-in.
-
-type Person = Administrator & { organization: Organization };
 
 const RECOVERY_CODES = 10;
 const NO_TOTP = { totpSecret: null, totpPending: null, recoveryHashes: [] };
@@ -51,15 +49,6 @@ function asSelf<T>(context: Context, work: (tx: Tx, person: Person, caller: Call
       caller,
     ),
   );
-}
-
-/** Whoever finds a console left open must not be able to change how it is entered. */
-async function demandPassword(context: Context, password: string): Promise<void> {
-  const { email, passwordHash } = await asSelf(context, async (_tx, person) => person);
-  await throttled(context.runtime, passwordLimits(email, context.address), async () => {
-    if (!(await verifyPassword(password, passwordHash)))
-      throw InputError.of('currentPassword', 'This is not your current password.');
-  });
 }
 
 function audit(

@@ -52,7 +52,7 @@ function Heading<Row>({ column, list }: { column: Column<Row>; list?: ListState<
   );
 }
 
-function Actions({ name, actions }: { name: string; actions: RowAction[] }): ReactNode {
+export function RowMenu({ name, actions }: { name: string; actions: RowAction[] }): ReactNode {
   if (actions.length === 0) return null;
   return (
     <Menu position="bottom-end" shadow="md">
@@ -149,7 +149,7 @@ export function ListTable<Row extends { id: string }>({
               ))}
               {actions && (
                 <Table.Td data-control>
-                  <Actions name={nameOf(row)} actions={actions(row)} />
+                  <RowMenu name={nameOf(row)} actions={actions(row)} />
                 </Table.Td>
               )}
             </Table.Tr>

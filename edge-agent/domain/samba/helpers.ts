@@ -1,8 +1,8 @@
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { createInterface } from 'node:readline';
+import type { Slots } from '@/core/slots';
 import { MINUTE } from '@/core/time';
-import { ServerBusy, ServerTrouble } from '@/edge-agent/stores/roster';
-import { Slots } from '@/edge-agent/stores/slots';
+import { ServerBusy, ServerTrouble, serverSlots } from '@/edge-agent/stores/roster';
 import { lastWords, type Samba } from './samba';
 
 const IDLE_MS = 2 * MINUTE;
@@ -69,7 +69,7 @@ export class Helpers {
     private readonly samba: Samba,
     private readonly command: [program: string, args: string[]],
   ) {
-    this.#slots = new Slots(size);
+    this.#slots = serverSlots(size);
   }
 
   ask<T>(request: string, read: Reader<T>, milliseconds: number): Promise<T> {

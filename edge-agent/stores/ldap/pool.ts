@@ -1,6 +1,6 @@
 import { type Client, ResultCodeError } from 'ldapts';
-import { ServerTrouble, troubleOf } from '@/edge-agent/stores/roster';
-import { Slots } from '@/edge-agent/stores/slots';
+import type { Slots } from '@/core/slots';
+import { ServerTrouble, serverSlots, troubleOf } from '@/edge-agent/stores/roster';
 import { Connection, type Endpoint } from './connection';
 
 /** A bounded set of connections to one server, each doing one thing at a time. */
@@ -14,7 +14,7 @@ export class Pool {
     size: number,
     private readonly account?: { dn: string; password: string },
   ) {
-    this.#slots = new Slots(size);
+    this.#slots = serverSlots(size);
   }
 
   /** Whatever the work throws becomes `ServerTrouble`. */

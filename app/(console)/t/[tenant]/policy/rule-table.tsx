@@ -1,10 +1,11 @@
 import { DragDropContext, Draggable, Droppable, type DropResult } from '@hello-pangea/dnd';
-import { ActionIcon, Alert, Anchor, Button, Group, Menu, Paper, Text, Title } from '@mantine/core';
-import { IconDots, IconGripVertical, IconPlus } from '@tabler/icons-react';
+import { Alert, Anchor, Button, Group, Paper, Text, Title } from '@mantine/core';
+import { IconGripVertical, IconPlus } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { confirm } from '@/app/_components/dialogs';
 import { Blank, Status } from '@/app/_components/display';
+import { type RowAction, RowMenu } from '@/app/_components/list/list-table';
 import { ERRORS, graphql, mutate } from '@/app/_lib/api';
 import { deleteItems, type Item, listAllItems, saveItem } from '@/app/_lib/entity-api';
 import { perform, queryClient } from '@/app/_lib/feedback';
@@ -39,39 +40,15 @@ function RuleMenu({ item, move }: { item: Item; move: Record<string, (() => void
       verb: 'Delete',
       run: () => perform(deleteItems(slug, rule, [item.id]), `Deleted ${item.name}.`),
     });
-  return (
-    <Menu position="bottom-end">
-      <Menu.Target>
-        <ActionIcon variant="subtle" color="gray" aria-label={`Actions for ${item.name}`}>
-          <IconDots size={16} />
-        </ActionIcon>
-      </Menu.Target>
-      <Menu.Dropdown>
-        {Object.entries(move).map(
-          ([label, run]) =>
-            run && (
-              <Menu.Item key={label} onClick={run}>
-                {label}
-              </Menu.Item>
-            ),
-        )}
-        {Object.entries(VERBS).map(
-          ([status, verb]) =>
-            status !== item.status && (
-              <Menu.Item key={status} onClick={() => perform(saveItem(slug, rule, item, { status }))}>
-                {verb}
-              </Menu.Item>
-            ),
-        )}
-        <Menu.Item onClick={() => setParams({ open: 'new', from: item.id, table: String(item.table) })}>
-          Duplicate
-        </Menu.Item>
-        <Menu.Item color="red" onClick={remove}>
-          Delete
-        </Menu.Item>
-      </Menu.Dropdown>
-    </Menu>
-  );
+  const actions: RowAction[] = [
+    ...Object.entries(move).flatMap(([label, run]) => (run ? { label, run } : [])),
+    ...Object.entries(VERBS)
+      .filter(([status]) => status !== item.status)
+      .map(([status, label]) => ({ label, run: () => perform(saveItem(slug, rule, item, { status })) })),
+    { label: 'Duplicate', run: () => setParams({ open: 'new', from: item.id, table: String(item.table) }) },
+    { label: 'Delete', danger: true, run: remove },
+  ];
+  return <RowMenu name={String(item.name)} actions={actions} />;
 }
 
 function Cells({ item }: { item: Item }): ReactNode {

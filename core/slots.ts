@@ -1,13 +1,13 @@
-import { ServerBusy } from './roster';
-
-const MAX_WAITING = 1024;
-
 /** Lets a few pieces of work run at once, and a bounded number wait. */
 export class Slots {
   readonly #waiting: PromiseWithResolvers<void>[] = [];
   #busy = 0;
 
-  constructor(private readonly size: number) {}
+  constructor(
+    private readonly size: number,
+    private readonly maxWaiting: number,
+    private readonly overflow: () => Error,
+  ) {}
 
   async run<T>(work: () => Promise<T>): Promise<T> {
     if (this.#busy < this.size) this.#busy++;
@@ -27,7 +27,7 @@ export class Slots {
   }
 
   #turn(): Promise<void> {
-    if (this.#waiting.length >= MAX_WAITING) throw new ServerBusy('Too many logins wait for it');
+    if (this.#waiting.length >= this.maxWaiting) throw this.overflow();
     const turn = Promise.withResolvers<void>();
     this.#waiting.push(turn);
     return turn.promise;
