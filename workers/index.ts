@@ -8,6 +8,7 @@ import { ATTEMPTS, QUEUE_NAME, selectBackend } from '@/services/jobs/queue';
 import { performRun } from '@/services/jobs/runs';
 import { schedule } from '@/services/jobs/scheduler';
 import { deliverMail } from '@/services/mail/delivery';
+import { resumeDelivery } from '@/services/mail/outbox';
 import type { Runtime } from '@/services/runtime';
 
 const PROCESSORS: Record<string, (runtime: Runtime, job: Job) => Promise<void>> = {
@@ -42,7 +43,9 @@ export async function startWorkers(
     concurrency: 4,
     ...recovery,
   });
-  worker.on('error', (error) => runtime.log.warn({ error }, 'A worker is in trouble'));
+  const warn = (error: unknown): void => runtime.log.warn({ error }, 'A worker is in trouble');
+  worker.on('error', warn);
+  worker.on('completed', ({ name, data }) => name === 'mail' && resumeDelivery(runtime, data).catch(warn));
   worker.on('failed', (job, error) => runtime.log.error({ error, job: job?.name }, 'A job failed'));
   for (const outcome of ['completed', 'failed'] as const)
     worker.on(outcome, (job?: Job) => onEnd?.(job?.name ?? '', outcome));

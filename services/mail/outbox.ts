@@ -61,3 +61,9 @@ export function listMail(
 export function startDelivery({ jobs }: Runtime, owner: Owner): void {
   jobs.add('mail', owner, `mail-${owner.tenantId ?? owner.organizationId}`);
 }
+
+/** For when one has ended. Mail that came after its last look could start no other. */
+export async function resumeDelivery(runtime: Runtime, owner: Owner): Promise<void> {
+  const where = { tenantId: owner.tenantId, status: 'QUEUED' } as const;
+  if (await withOwner(runtime, owner, (tx) => tx.mail.findFirst({ where }))) startDelivery(runtime, owner);
+}

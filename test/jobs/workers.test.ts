@@ -1,7 +1,9 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { DAY } from '@/core/time';
 import { performRun } from '@/services/jobs/runs';
 import { schedule } from '@/services/jobs/scheduler';
+import * as delivery from '@/services/mail/delivery';
+import { queueMail, startDelivery } from '@/services/mail/outbox';
 import { startPlane } from '@/test/support/plane';
 import { COMMAND, launch, stopAll } from '@/test/support/product';
 import { startRedis } from '@/test/support/redis';
@@ -114,6 +116,27 @@ for (const backend of ['Postgres', 'Redis']) {
       expect(nodes).toEqual(
         Array(2).fill({ status: 'FAILED', error: expect.stringContaining('No such mailbox'), body: null }),
       );
+    });
+
+    test('mail that is queued as a delivery ends does not wait for the scheduler', async () => {
+      const { runtime, owner: api } = await setUp();
+      const { queue } = runtime.jobs;
+      const owner = {
+        organizationId: (await api.get('{ viewer { organization { id } } }')).organization.id,
+        tenantId: null,
+      };
+      vi.spyOn(queue, 'upsertJobScheduler').mockResolvedValue(undefined);
+      const added = vi.spyOn(queue, 'add');
+      // It stands for a delivery that has just found nothing more.
+      vi.spyOn(delivery, 'deliverMail').mockImplementationOnce(async () => {
+        const mail = { key: 'late', recipient: 'late@acme.example', subject: 'Late', body: '' };
+        await runtime.db.withOrganization(owner.organizationId, (tx) => queueMail(tx, runtime, owner, [mail]));
+        startDelivery(runtime, owner);
+        await added.mock.results.at(-1).value;
+      });
+      await work({ runtime });
+      startDelivery(runtime, owner);
+      await expect.poll(() => smtp.received.map(({ to }) => to)).toEqual(['late@acme.example']);
     });
 
     test('each gets one reminder although workers are killed before and after the end of a mail', async () => {
