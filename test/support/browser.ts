@@ -15,6 +15,13 @@ const QUIET = [
 
 export const see = playwrightExpect.configure({ timeout: 40_000 });
 
+/** For `npm run races`. It runs in the page. */
+function delayReplies() {
+  const { fetch } = window;
+  const pause = () => new Promise((done) => setTimeout(done, Math.random() < 0.3 ? Math.random() * 700 : 0));
+  window.fetch = (...args) => fetch(...args).finally(pause);
+}
+
 /** A page that notes script errors, and refuses and notes any request that leaves the console. */
 export async function openBrowser(url, ...otherOrigins) {
   const browser = await chromium.launch({ executablePath: findChromium(), args: QUIET });
@@ -27,6 +34,7 @@ export async function openBrowser(url, ...otherOrigins) {
       ...options,
     });
     context.setDefaultTimeout(40_000);
+    if (process.env.TEST_LAG) await context.addInitScript(delayReplies);
     context.on('request', (request) => {
       const { origin, protocol } = new URL(request.url());
       if (protocol.startsWith('http') && ![url, ...otherOrigins].includes(origin))

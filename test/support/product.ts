@@ -13,6 +13,7 @@ import { scratchFolder, sparePort, sql } from './scratch';
 
 const LAUNCHER = join(ROOT, 'cli', 'bin', 'postern.mjs');
 export const COMMAND = join(ROOT, 'dist', 'postern.mjs');
+const LAG = join(import.meta.dirname, 'lag.mjs');
 
 const running = new Set();
 
@@ -27,7 +28,9 @@ export function environment(settings = {}) {
 }
 
 export function launch(args, settings = {}, { command = process.execPath, ...options } = {}) {
-  const child = spawn(command, args, { env: environment(settings), stdio: ['ignore', 'pipe', 'pipe'], ...options });
+  const lagging = process.env.TEST_LAG && ['start', 'web', 'worker'].includes(args[1]);
+  const env = environment({ ...settings, ...(lagging && { NODE_OPTIONS: `--import "${LAG}"` }) });
+  const child = spawn(command, args, { env, stdio: ['ignore', 'pipe', 'pipe'], ...options });
   const closed = once(child, 'close').then(([code]) => {
     running.delete(handle);
     return code;
