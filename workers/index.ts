@@ -34,6 +34,8 @@ export async function startWorkers(
   const run = async (job: Job): Promise<void> => {
     const processor = PROCESSORS[job.name];
     if (!processor) throw new Error(`This release has no job called ${job.name}.`);
+    // Before it reads anything, so that what it does not see can queue another. See addUnlessWaiting.
+    await job.removeDeduplicationKey();
     await processor(runtime, job);
   };
   // Every job is idempotent, so one of a dead worker can be taken over soon.

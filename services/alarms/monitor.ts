@@ -7,7 +7,7 @@ import { conditionsOf } from './conditions';
 import { noticeOf, queueNotices, startNotifying } from './notices';
 
 export function queueMonitor({ jobs }: Runtime, tenantId: string): void {
-  jobs.add('monitor', { tenantId }, `monitor-${tenantId}`);
+  jobs.addUnlessWaiting('monitor', { tenantId }, `monitor-${tenantId}`);
 }
 
 /** Opens and clears a tenant's alarms, queues word of each change, and renews its line of the fleet view. */

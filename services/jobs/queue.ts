@@ -79,6 +79,11 @@ export class JobQueue {
     this.queue.add(name, data, { jobId, delay }).catch(this.onError);
   }
 
+  /** For work that must look again at what came while it ran. Only a job with the same `id` that waits stands in for it. */
+  addUnlessWaiting<Name extends keyof JobData>(name: Name, data: JobData[Name], id: string): void {
+    this.queue.add(name, data, { deduplication: { id } }).catch(this.onError);
+  }
+
   async close(): Promise<void> {
     await this.#queue?.close();
   }

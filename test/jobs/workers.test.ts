@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { DAY } from '@/core/time';
+import * as monitor from '@/services/alarms/monitor';
 import { performRun } from '@/services/jobs/runs';
 import { schedule } from '@/services/jobs/scheduler';
 import * as delivery from '@/services/mail/delivery';
@@ -137,6 +138,22 @@ for (const backend of ['Postgres', 'Redis']) {
       await work({ runtime });
       startDelivery(runtime, owner);
       await expect.poll(() => smtp.received.map(({ to }) => to)).toEqual(['late@acme.example']);
+    });
+
+    test('the cause of an alarm that comes while its tenant is looked at has it looked at again, once', async () => {
+      const { runtime } = await setUp();
+      const { queue } = runtime.jobs;
+      vi.spyOn(queue, 'upsertJobScheduler').mockResolvedValue(undefined);
+      const added = vi.spyOn(queue, 'add');
+      const cause = () => {
+        monitor.queueMonitor(runtime, 'a tenant');
+        return added.mock.results.at(-1).value;
+      };
+      const looks = vi.spyOn(monitor, 'monitorTenant').mockResolvedValue(undefined).mockImplementationOnce(cause);
+      for (const _ of [1, 2, 3]) await cause();
+      expect(await queue.getWaitingCount()).toBe(1);
+      await work({ runtime });
+      await expect.poll(() => looks.mock.calls.length).toBe(2);
     });
 
     test('each gets one reminder although workers are killed before and after the end of a mail', async () => {
