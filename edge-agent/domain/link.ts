@@ -87,6 +87,9 @@ export class Link {
   mendChannel(): Promise<boolean> {
     const check = (): Promise<string | null> => this.winbind.channelTrouble(this.parts.timeout()).catch(describeError);
     const mend = async (): Promise<boolean> => {
+      // Judged from the start, since on a busy machine starting and checking it take longer than it needs to settle.
+      const began = performance.now();
+      const isFresh = (): boolean => this.winbind.uptime < SETTLE_MS + performance.now() - began;
       let trouble = await check();
       if (trouble && this.winbind.uptime > SETTLE_MS) {
         this.#restarted(`winbind had lost its controller: ${trouble}`);
@@ -94,7 +97,7 @@ export class Link {
       }
       this.channelTrouble = trouble;
       this.review();
-      return !trouble && this.winbind.uptime < SETTLE_MS;
+      return !trouble && isFresh();
     };
     this.#mending ??= mend().finally(() => {
       this.#mending = undefined;

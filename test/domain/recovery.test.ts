@@ -1,4 +1,7 @@
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { Netlogon } from '@/edge-agent/domain/samba/netlogon';
+import { Winbind } from '@/edge-agent/domain/samba/winbind';
+import { ServerTrouble } from '@/edge-agent/stores/roster';
 import { pap } from '@/test/support/clients';
 import {
   BASE,
@@ -56,6 +59,25 @@ test('winbind is killed and the controller stopped, and the agent recovers by it
   expect([await alarms(), await health()]).toEqual([['CONNECTOR_RESTARTED'], [true]]);
   const history = (await operations()).filter(({ alarm }) => alarm === 'NAME_SERVER_UNAVAILABLE');
   expect(history.map(({ succeeded }) => succeeded)).toEqual([false, true]);
+});
+
+test('a login is tried again with a new winbind, however long that takes to reach its controller', async () => {
+  const { site } = await domainScene(plane);
+  expect(await peap(site)).toBe('Accept');
+  const now = performance.now.bind(performance);
+  let skipped = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => now() + skipped);
+  // A simulated loss, and then a slow machine: each check of the channel seems to take four seconds.
+  const old = winbindOf(site);
+  const { channelTrouble } = Winbind.prototype;
+  vi.spyOn(Netlogon.prototype, 'check').mockRejectedValueOnce(new ServerTrouble('No logon servers'));
+  vi.spyOn(Winbind.prototype, 'channelTrouble').mockImplementation(async function (milliseconds) {
+    const trouble = await channelTrouble.call(this, milliseconds);
+    skipped += 4000;
+    return winbindOf(site) === old ? 'No logon servers' : trouble;
+  });
+  expect(await peap(site)).toBe('Accept');
+  expect(winbindOf(site)).not.toBe(old);
 });
 
 test('with a trusted domain away, a search goes on or gives up as it is told', async () => {
