@@ -4,6 +4,7 @@ import { createServer } from 'node:http';
 import { Readable } from 'node:stream';
 import { handleAgentRequest } from '@/app/api/agent/handler';
 import { AGENT_FILE, MIGRATIONS } from '@/cli/paths';
+import { AGENT_HEADER } from '@/core/sync/messages';
 import { createApi } from '@/graphql/server';
 import { signIn } from '@/services/access/sessions';
 import { prepareDatabase } from '@/services/installation/prepare';
@@ -29,7 +30,9 @@ export function movableClock() {
 
 /** The product's own route handlers without Next.js around them. A header stands in for the session cookie. */
 function serve(runtime, api, url) {
-  return createServer(async (incoming, outgoing) => {
+  const working = new Map();
+
+  async function answer(incoming, outgoing) {
     const gone = new AbortController();
     outgoing.on('close', () => gone.abort());
     const body = incoming.method === 'POST' ? Readable.toWeb(incoming) : undefined;
@@ -44,7 +47,17 @@ function serve(runtime, api, url) {
       ? handleAgentRequest(runtime, request)
       : api(request, async () => incoming.headers['test-session']));
     outgoing.writeHead(response.status, Object.fromEntries(response.headers)).end(await response.bytes());
+  }
+
+  // Never closes an idle connection: after a test has blocked the thread, that would cross the client's next request.
+  const server = createServer({ keepAliveTimeout: 0 }, (incoming, outgoing) => {
+    const work = answer(incoming, outgoing).finally(() => working.delete(work));
+    working.set(work, incoming.headers[AGENT_HEADER] ?? '');
   });
+  /** A request is worked on to its end even if its client has gone. This waits for those of one agent, or for all. */
+  const finished = (agentId = '') =>
+    Promise.all([...working].filter(([, agent]) => agent.includes(agentId)).map(([work]) => work));
+  return { server, finished };
 }
 
 /** A control plane in this process, with a clock that the test moves. */
@@ -57,9 +70,9 @@ export async function servePlane({ ownerUrl, masterKey, port }, overrides = {}, 
     { databaseUrl, masterKey, publicUrl: url, agentFile: AGENT_FILE, logLevel: 'error', ...overrides },
     clock,
   );
-  const server = serve(runtime, await createApi(runtime), url);
+  const { server, finished } = serve(runtime, await createApi(runtime), url);
   const goOnline = () => once(server.listen(port, '127.0.0.1'), 'listening');
-  const goOffline = () => new Promise((done) => server.close(done).closeAllConnections());
+  const goOffline = () => new Promise((done) => server.close(done).closeAllConnections()).then(() => finished());
   await goOnline();
 
   const anonymous = new Api(url);
@@ -76,6 +89,12 @@ export async function servePlane({ ownerUrl, masterKey, port }, overrides = {}, 
     place: { ownerUrl, masterKey, port },
     goOnline,
     goOffline,
+    /** Waits until the last requests of an agent that has stopped can change nothing more. */
+    async heardLastOf(agentId) {
+      // Its reply shows that whatever was sent before it has arrived.
+      if (server.listening) await anonymous.raw('{ __typename }');
+      await finished(agentId);
+    },
     /** As the superuser, who sees every row. */
     sql: (text, values = undefined) => sql(ownerUrl, text, values),
     /** Takes up an invitation, and signs in. */

@@ -52,7 +52,10 @@ export async function startSite(plane, tenant, { name = undefined, ...overrides 
     radiusSecret: RADIUS_SECRET,
     tacacsSecret: TACACS_SECRET,
     agent: await startAgent(options),
-    stop: () => site.agent.stop(),
+    async stop() {
+      await site.agent.stop();
+      await plane.heardLastOf?.(identity.agentId);
+    },
     async restart() {
       await site.stop();
       site.agent = await startAgent(options);
