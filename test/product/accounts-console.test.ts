@@ -73,7 +73,8 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'accounts in the c
     await fill(visitor, { newPassword: PASSWORD });
     await press(visitor, 'Change password');
     await see(visitor.getByText('Your password was changed')).toBeVisible();
-    await expect.poll(() => pap(demo, 'alice', PASSWORD)).toBe('Accept');
+    await demo.synced();
+    expect(await pap(demo, 'alice', PASSWORD)).toBe('Accept');
   });
 
   test('a rule shows whom it touches before it is saved, and a job runs on request', async () => {

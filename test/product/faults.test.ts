@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, test } from 'vitest';
 import { pap } from '@/test/support/clients';
 import { agentProcess, COMMAND, freshSettings, postgresPid, startDemo, stopAll } from '@/test/support/product';
@@ -30,13 +29,12 @@ describeWith(['freeradius-utils', 'python3-scapy'], 'under load', () => {
     // A limit on the size of files stands in for a full disk, and needs no mount.
     const limitFiles = (size) => execFileSync('prlimit', ['--pid', `${site.process.child.pid}`, `--fsize=${size}:`]);
     limitFiles(0);
+    const acknowledgedSince = traffic.fromNowOn();
     await site.process.waitFor(/Events cannot be written/);
-    await sleep(200);
-    const before = traffic.acknowledged().length;
     expect(await pap(site, 'bob', demo.userPassword)).toBe('Accept');
     await demo.acme.update('user', 'bob', { enabled: false });
     await expect.poll(() => pap(site, 'bob', demo.userPassword)).toBe('Reject');
-    expect(traffic.acknowledged().length).toBe(before);
+    expect(acknowledgedSince()).toEqual([]);
     limitFiles('unlimited');
     await traffic.flowing();
 
@@ -55,7 +53,9 @@ describeWith(['freeradius-utils', 'python3-scapy'], 'under load', () => {
     await traffic.flowing();
 
     await traffic.stopAndCheck();
-    await expect.poll(() => pap(demo, 'dave', 'Chosen-in-the-dark-7')).toBe('Accept');
+    await expect.poll(async () => (await site.status()).backlog).toBe(0);
+    await demo.synced();
+    expect(await pap(demo, 'dave', 'Chosen-in-the-dark-7')).toBe('Accept');
     await expect.poll(() => pap(site, 'bob', demo.userPassword)).toBe('Reject');
   }, 240_000);
 });

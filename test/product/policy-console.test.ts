@@ -87,6 +87,7 @@ describeWith(
       await page.getByRole('switch', { name: 'Permit access' }).click();
       await press(page, 'Create rule');
       await see(table).toContainText(/No helpdesk.*Identity.Group is in All Groups:Helpdesk.*Deny access/);
+      await demo.synced();
       expect(await pap(demo, 'bob', demo.userPassword)).toBe('Accept');
 
       // Tall enough not to scroll: a drag near the edge scrolls the page, and the target with it.
@@ -160,15 +161,14 @@ describeWith(
       await press(page, 'Preview');
       await press(page, 'Apply');
       await see(page.getByText('Made 1 change')).toBeVisible();
+      await demo.synced();
       expect(await pap(demo, 'alice', demo.userPassword)).toBe('Accept');
     });
 
     test('a session is disconnected from the console', async () => {
       const { server, coaPort } = await startFreeRadius('unused');
       await demo.acme.update('device', 'localhost', { coaPort, radiusSecret: RADIUS_SECRET });
-      await expect
-        .poll(() => pap(demo, 'alice', demo.userPassword, { secret: RADIUS_SECRET, timeout: 1 }))
-        .toBe('Accept');
+      await demo.synced();
       await radclient(
         demo,
         { 'Acct-Status-Type': 'Start', 'User-Name': 'alice', 'Acct-Session-Id': '7' },

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { inject } from 'vitest';
+import { expect, inject } from 'vitest';
 import { AGENT_FILE, ROOT } from '@/cli/paths';
 import { Api, TenantApi } from './api';
 import { run } from './clients';
@@ -79,7 +79,14 @@ export async function startDemo(settings, program = LAUNCHER, options = {}) {
   await server.waitFor(/Ctrl-C stops everything/);
   const demo = JSON.parse(readFileSync(join(settings.POSTERN_DATA_DIR, 'demo.json'), 'utf8'));
   const api = Api.withToken(demo.url, demo.apiToken);
-  return { ...demo, server, api, acme: new TenantApi(api, demo.tenant) };
+  const acme = new TenantApi(api, demo.tenant);
+  /** Waits until the demo's agent enforces the latest revision. Trying a password until it works could lock its user. */
+  async function synced() {
+    const revision = await acme.get('revision');
+    const applied = async () => (await acme.find('agent', 'Demo agent', 'appliedRevision')).appliedRevision;
+    await expect.poll(applied).toBeGreaterThanOrEqual(revision);
+  }
+  return { ...demo, server, api, acme, synced };
 }
 
 export function postern(args, settings = {}, input = '') {

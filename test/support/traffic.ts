@@ -29,12 +29,16 @@ export async function startTraffic(site, secret, tenant) {
 
   /** A reply's authenticator covers that of its request, which tells requests with one identifier apart. */
   const acknowledged = () =>
-    records.received.map(
-      (reply) => `record-${sent.findIndex((request) => request[1] === reply[1] && answers(reply, request, secret))}`,
+    records.received.map((reply) =>
+      sent.findIndex((request) => request[1] === reply[1] && answers(reply, request, secret)),
     );
 
   return {
-    acknowledged,
+    /** Returns a function that lists the acknowledged among the records that are not sent yet. */
+    fromNowOn() {
+      const first = sent.length;
+      return () => acknowledged().filter((number) => number >= first);
+    },
     /** Waits until both kinds of write have got through again. */
     async flowing() {
       const before = [records.received.length, hosts.length];
@@ -47,7 +51,7 @@ export async function startTraffic(site, secret, tenant) {
       await Promise.all(loops);
       for (const client of [logins, records]) client[Symbol.dispose]();
       expect(new Set(logins.received.map(([code]) => code))).toEqual(new Set([3]));
-      const wanted = acknowledged();
+      const wanted = acknowledged().map((number) => `record-${number}`);
       const stored = async () =>
         (await csvOf(tenant, 'reportCsv(kind: RADIUS_ACCOUNTING)')).match(/record-\d+(?=,)/g) ?? [];
       await expect
