@@ -68,7 +68,7 @@ test('a machine is seen by one agent and its user by another, with the control p
   await join(tenant, [outsider]);
   const row = async (agent, group) => ({ agent, group, host: '127.0.0.1', port: await sparePort() });
   const distribution = [await row('site', 'Campus'), await row('second', 'campus'), await row('outsider', 'Branch')];
-  await change({ machineRestrictions: true, distribution, replicationAttempts: 0, queryTimeout: 1 });
+  await change({ machineRestrictions: true, distribution, replicationAttempts: 0 });
   await inServices({ authorization: RULES });
   const peap = async (where, account, station) =>
     (

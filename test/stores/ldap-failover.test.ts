@@ -104,22 +104,29 @@ describeWith(['slapd', 'ldap-utils', 'openssl', 'freeradius-utils'], 'two slapd 
 
   test('a primary that is frozen, or killed, in the middle of requests delays nothing else and loses none', async () => {
     const tap = await startTap(primary.port);
-    const { site, answering, change } = await setUp({ port: tap.port, timeout: 3, connections: 2 });
-    for (const ending of ['silence', 'death']) {
-      await change({ failbackMinutes: ending.length });
-      expect(await answering()).toBe('primary');
-      const [opened, sent] = [tap.opened, tap.sent.length];
-      primary.freeze();
-      let answered = 0;
-      const waiting = Array.from({ length: 6 }, () => pap(site, 'where', LAB_PASSWORD).finally(() => answered++));
-      await expect.poll(() => tap.sent.length).toBeGreaterThan(sent);
-      expect([await mab(site, '020000000001'), answered]).toEqual(['Accept', 0]);
-      expect(tap.opened - opened).toBeLessThan(2);
-      if (ending === 'death') await primary.kill();
-      expect(await Promise.all(waiting)).toEqual(Array(6).fill('Accept'));
-      if (ending === 'death') primary.revive();
-      else primary.thaw();
-    }
+    const { site, answering, change } = await setUp({ port: tap.port, connections: 2 });
+    const logins = () => Array.from({ length: 6 }, () => pap(site, 'where', LAB_PASSWORD, { timeout: 60 }));
+    const ACCEPTED = Array(6).fill('Accept');
+
+    // With time enough, only its death can end the wait.
+    await change({ timeout: 99 });
+    expect(await answering()).toBe('primary');
+    const [opened, sent] = [tap.opened, tap.sent.length];
+    primary.freeze();
+    let answered = 0;
+    const waiting = logins().map((login) => login.finally(() => answered++));
+    await expect.poll(() => tap.sent.length).toBeGreaterThan(sent);
+    expect([await mab(site, '020000000001'), answered]).toEqual(['Accept', 0]);
+    expect(tap.opened - opened).toBeLessThan(2);
+    await primary.kill();
+    expect(await Promise.all(waiting)).toEqual(ACCEPTED);
+    primary.revive();
+
+    await change({ timeout: 3 });
+    expect(await answering()).toBe('primary');
+    primary.freeze();
+    expect(await Promise.all(logins())).toEqual(ACCEPTED);
+    primary.thaw();
   });
 
   test('after StartTLS is dropped, idle or in use, no bind goes out in clear', async () => {

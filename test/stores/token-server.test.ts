@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { MINUTE, SECOND } from '@/core/time';
-import { radclient } from '@/test/support/clients';
+import { pap, radclient } from '@/test/support/clients';
 import { ALLOW_ALL, eapol } from '@/test/support/eapol';
 import { startPlane } from '@/test/support/plane';
 import { stopAll } from '@/test/support/product';
@@ -128,27 +128,27 @@ describeWith(
     });
 
     test('the passcode cache spares the server, for one name and a while, and not after a challenge', async () => {
-      let open = true;
-      const relay = await startRelay(tokens, (bytes) => (open ? bytes : null));
-      const { login, site } = await setUp({
-        passcodeCache: true,
-        passcodeCacheSeconds: 200,
-        port: relay.radiusPort,
-        timeout: 1,
-        attempts: 1,
-      });
+      let packets = 0;
+      const relay = await startRelay(tokens, (bytes) => ++packets && bytes);
+      const { login, site } = await setUp({ passcodeCache: true, passcodeCacheSeconds: 200, port: relay.radiusPort });
+      async function source(name, passcode) {
+        const before = packets;
+        await pap(site, name, passcode);
+        return packets > before ? 'server' : 'cache';
+      }
       expect(await login('ann', '111111')).toBe('USER_PASSED');
       await scapy.login(site, 'ann', '222222', '333333');
-      open = false;
-      expect(await login('ann', '111111')).toBe('USER_PASSED');
+      const before = packets;
+      expect([await login('ann', '111111'), packets]).toEqual(['USER_PASSED', before]);
       for (const [name, passcode] of [
         ['linked', '111111'],
         ['ann', '222222'],
         ['ann', '333333'],
       ])
-        expect(await login(name, passcode)).toBe('STORE_UNREACHABLE');
+        expect(await source(name, passcode)).toBe('server');
+      expect(await source('ann', '111111')).toBe('cache');
       plane.clock.advance(200 * SECOND);
-      expect(await login('ann', '111111')).toBe('STORE_UNREACHABLE');
+      expect(await source('ann', '111111')).toBe('server');
     });
 
     test('a silent primary is tried as often as set, its late answer is ignored, and it is returned to', async () => {
@@ -180,7 +180,7 @@ describeWith(
 
     test('a reject that was turned into an accept is not believed, and a wrong secret is named', async () => {
       const relay = await startRelay(tokens, (bytes) => (bytes[0] === 3 ? bytes.fill(2, 0, 1) : bytes));
-      const { login, logged, ask } = await setUp({ port: relay.radiusPort, timeout: 1, attempts: 1 });
+      const { login, logged, ask } = await setUp({ port: relay.radiusPort, attempts: 1 });
       expect([await login('ann', '999999'), (await logged('detail')).detail]).toEqual([
         'STORE_UNREACHABLE',
         expect.stringMatching(/not made with the shared secret/),
