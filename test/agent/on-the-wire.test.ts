@@ -165,8 +165,13 @@ describe('TACACS+', () => {
     ['an unknown device', [papLogin()], '127.0.8.8', 'UNKNOWN_DEVICE'],
     ['a device with no TACACS+ secret', [papLogin()], '127.0.1.7', 'PROTOCOL_DISABLED'],
   ])('%s is closed without a reply', async (_what, pieces, from, result) => {
+    const logged = async () =>
+      (await tenant.events(from, 'protocol result')).filter((it) => it.protocol === 'TACACS' && it.result === result);
+    const before = await logged();
+    // Or a drop like the last would only be counted.
+    plane.clock.advance(11 * SECOND);
     expect(await tacacsExchange(site, pieces, { from })).toEqual([]);
-    await expect.poll(() => tenant.events(from, 'protocol result')).toContainEqual({ protocol: 'TACACS', result });
+    await expect.poll(logged).toHaveLength(before.length + 1);
   });
 
   test("an answer under another session's id is not taken", async () => {

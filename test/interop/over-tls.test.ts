@@ -82,9 +82,10 @@ describeWith(['radsecproxy', 'freeradius-utils', 'eapoltest', 'openssl', 'python
     const scene = await setUp();
     const proxy = await startProxy(scene, await scene.certified('stranger.example'));
     expect(await pap(proxy, 'alice', PASSWORD, { timeout: 1 })).toBeNull();
-    expect(await scene.logged('result detail')).toEqual([
-      { result: 'UNKNOWN_CERTIFICATE', detail: 'Its names are stranger.example' },
-    ]);
+    // The proxy connects again when it likes, and each refusal may be logged.
+    await expect
+      .poll(async () => new Set((await scene.logged('result detail')).map((event) => Object.values(event).join(': '))))
+      .toEqual(new Set(['UNKNOWN_CERTIFICATE: Its names are stranger.example']));
   });
 
   test('TACACS+ logs in and authorizes over TLS 1.3, and refuses all else', async () => {

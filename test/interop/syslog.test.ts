@@ -8,7 +8,7 @@ import { TestCa } from '@/test/support/openssl';
 import { startPlane } from '@/test/support/plane';
 import { launch, stopAll } from '@/test/support/product';
 import { newScene } from '@/test/support/scene';
-import { scratchFolder, sparePort } from '@/test/support/scratch';
+import { isListening, scratchFolder, sparePort } from '@/test/support/scratch';
 import { PASSWORD } from '@/test/support/site';
 import { describeWith } from '@/test/support/suite';
 import { findProgram } from '@/test/support/tools';
@@ -31,7 +31,7 @@ template(name="parts" type="string" string="%inputname% %syslogfacility-text%.%s
 if $app-name == "postern-agent" then action(type="omfile" file="${output}" template="parts")`,
     );
     launch(['-n', '-f', settings, '-i', join(folder, 'pid')], {}, { command: findProgram('rsyslogd') });
-    await expect.poll(() => existsSync(join(folder, 'pid'))).toBe(true);
+    await expect.poll(() => [isListening('udp', udp), isListening('tcp', tcp)]).toEqual([true, true]);
     const scene = await newScene(plane, {}, { alice: {} });
     await scene.apply({
       syslogTargets: [

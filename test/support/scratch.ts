@@ -1,7 +1,7 @@
 import { randomBytes, randomInt } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdtempSync } from 'node:fs';
+import { mkdtempSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -35,6 +35,13 @@ export async function isFree(port) {
   ]);
   await Promise.all([new Promise((done) => tcp.close(done)), new Promise((done) => udp.close(done))]);
   return results.every(({ status }) => status === 'fulfilled');
+}
+
+/** Asks the kernel, since `isFree` would hold the port just when a server that is starting wants it. */
+export function isListening(protocol, port) {
+  const state = { tcp: '0A', udp: '07' }[protocol];
+  const line = new RegExp(`:${port.toString(16).padStart(4, '0')} 0+:0000 ${state} `, 'i');
+  return line.test(readFileSync(`/proc/net/${protocol}`, 'utf8'));
 }
 
 let turn = randomInt(1000);
