@@ -4,6 +4,8 @@ import { findProgram } from './tools';
 
 // Clients that we did not write. `site` is anything with ports and secrets, such as the contents of demo.json.
 
+const HEX = /^0x([\da-f]{2})*$/i;
+
 export async function run(command, args, { input = '', ...options } = {}) {
   const child = spawn(command, args, options);
   const output = { stdout: '', stderr: '' };
@@ -24,7 +26,7 @@ export async function radclient(
   { secret = site.radiusSecret, host = '127.0.0.1', signed = true, timeout = 10, command = 'auth' } = {},
 ) {
   const pairs = [...Object.entries(attributes), ...(signed ? [['Message-Authenticator', '0x00']] : [])];
-  const literal = (value) => (typeof value === 'string' && !value.startsWith('0x') ? JSON.stringify(value) : value);
+  const literal = (value) => (typeof value === 'string' && !HEX.test(value) ? JSON.stringify(value) : value);
   const input = pairs
     .flatMap(([name, values]) => [values].flat().map((value) => `${name} = ${literal(value)}\n`))
     .join('');
