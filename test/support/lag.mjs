@@ -7,13 +7,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'bullmq';
 import pg from 'pg';
 
-const SHARE = 0.3;
-const LONGEST_MS = 400;
+const SHARE = 0.15;
+const LONGEST_MS = 800;
 
 const background = new AsyncLocalStorage();
 const { emit } = Server.prototype;
 const { callProcessJob } = Worker.prototype;
 const { query } = pg.Client.prototype;
+
+const perhapsLate = () => Math.random() < SHARE && sleep(Math.random() * LONGEST_MS);
 
 Server.prototype.emit = function (event, ...args) {
   const late = event === 'request' && /^\/api\/agent\/(sync|events)/.test(args[0].url);
@@ -24,8 +26,14 @@ Worker.prototype.callProcessJob = function (...args) {
   return background.run(true, () => callProcessJob.apply(this, args));
 };
 
+// Before a commit, nobody sees its rows yet. After it, they are seen but what follows is not done.
+async function commit(client, args) {
+  await perhapsLate();
+  const result = await query.apply(client, args);
+  await perhapsLate();
+  return result;
+}
+
 pg.Client.prototype.query = function (...args) {
-  const result = query.apply(this, args);
-  if (!background.getStore() || args[0]?.text !== 'COMMIT' || Math.random() > SHARE) return result;
-  return result.finally(() => sleep(Math.random() * LONGEST_MS));
+  return background.getStore() && args[0]?.text === 'COMMIT' ? commit(this, args) : query.apply(this, args);
 };
