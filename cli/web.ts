@@ -26,6 +26,8 @@ function addressOf(request: IncomingMessage, trustProxy: boolean): string {
 export class WebServer {
   readonly #handler = Promise.withResolvers<RequestListener>();
   readonly #server: Server;
+  /** A request is worked on to its end even if its client has gone, so open connections do not tell. */
+  readonly #underWay = new Set<Promise<void>>();
   #isReady = async (): Promise<boolean> => false;
 
   constructor(private readonly settings: Settings) {
@@ -60,19 +62,19 @@ export class WebServer {
     const handle = app.getRequestHandler();
     this.#handler.resolve((request, response) => {
       addSecurityHeaders(request, response, config.publicUrl, dev);
-      void handle(request, response);
+      const work: Promise<void> = handle(request, response).finally(() => this.#underWay.delete(work));
+      this.#underWay.add(work);
     });
     this.#isReady = () => isReady(runtime);
   }
 
   async close(): Promise<void> {
-    const closed = once(this.#server.close(), 'close');
+    const finished = once(this.#server.close(), 'close').then(() => Promise.allSettled(this.#underWay));
     await releaseHeldRequests();
     const idling = setInterval(() => this.#server.closeIdleConnections(), 50);
-    await Promise.race([closed, sleep(GRACE, null, { ref: false })]);
+    await Promise.race([finished, sleep(GRACE, null, { ref: false })]);
     clearInterval(idling);
     this.#server.closeAllConnections();
-    await sleep(50);
     await closeWebRuntime();
   }
 }

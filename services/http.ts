@@ -15,10 +15,15 @@ export async function readBody(request: Request, limit: number): Promise<Buffer>
   if (Number(request.headers.get('content-length')) > limit) throw tooLarge;
   const parts: Uint8Array[] = [];
   let size = 0;
-  for await (const part of request.body?.values({ preventCancel: true }) ?? []) {
-    size += part.length;
-    if (size > limit) throw tooLarge;
-    parts.push(part);
+  try {
+    for await (const part of request.body?.values({ preventCancel: true }) ?? []) {
+      size += part.length;
+      if (size > limit) throw tooLarge;
+      parts.push(part);
+    }
+  } catch (error) {
+    // A client that has gone is no fault of ours to log.
+    throw error === tooLarge ? error : new Refusal('BAD_REQUEST', 'The connection ended before the request was read.');
   }
   return Buffer.concat(parts);
 }
