@@ -19,6 +19,7 @@ const theme = createTheme({
   respectReducedMotion: true,
   components: {
     Drawer: { defaultProps: { ...dialog, position: 'right', size: 540 } },
+    Loader: { defaultProps: { role: 'status' } },
     Modal: { defaultProps: dialog },
   },
 });

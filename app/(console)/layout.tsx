@@ -16,7 +16,10 @@ import { TotpSetup } from './account/own-totp';
 
 function Waiting({ error }: { error: Error | null }): ReactNode {
   return (
-    <Center h="60vh">{error ? <Alert color="red">{error.message}</Alert> : <Loader aria-label="Loading" />}</Center>
+    <Center h="60vh">
+      <title>Postern</title>
+      {error ? <Alert color="red">{error.message}</Alert> : <Loader aria-label="Loading" />}
+    </Center>
   );
 }
 

@@ -39,15 +39,18 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'axe', () => {
     for (const name of ['alice', 'carol']) await pap(demo, name, demo.userPassword);
     const { page, close, faults } = await openBrowser(demo.url);
     const found = [];
+    async function inspect(route) {
+      for (const { id, impact, nodes } of await violationsOn(page))
+        if (['serious', 'critical'].includes(impact))
+          found.push(`${route} ${id}: ${nodes[0].html.slice(0, 150)} ${nodes[0].failureSummary}`);
+    }
     async function check(route) {
       // A page load costs several times what the check does, so only the first of each layout has one.
       if (await page.evaluate(() => 'axe' in window)) await navigate(page, route);
       else await page.goto(route).then(() => page.evaluate(axe.source));
       await see(page.locator('h1').first()).toBeVisible();
       await see(page.locator('.mantine-Loader-root:visible')).toHaveCount(0);
-      for (const { id, impact, nodes } of await violationsOn(page))
-        if (['serious', 'critical'].includes(impact))
-          found.push(`${route} ${id}: ${nodes[0].html.slice(0, 150)} ${nodes[0].failureSummary}`);
+      await inspect(route);
     }
     try {
       for (const route of routesOf('(public)', await demo.acme.get('id'))) await check(route);
@@ -56,6 +59,11 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'axe', () => {
       const routes = routesOf('(console)');
       expect(routes.length).toBeGreaterThan(40);
       for (const route of [...routes, '/t/acme/users?open=new', '/t/acme/devices?open=new']) await check(route);
+      // A page may be caught while it loads, so that state is checked on purpose.
+      await page.route('**/api/graphql', () => {});
+      await page.goto('/t/acme/users').then(() => page.evaluate(axe.source));
+      await see(page.getByLabel('Loading')).toBeVisible();
+      await inspect('while loading');
       await page.evaluate(() => document.body.append(document.createElement('img')));
       expect((await violationsOn(page)).map(({ id }) => id)).toContain('image-alt');
     } finally {
