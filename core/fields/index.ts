@@ -57,6 +57,8 @@ export interface FieldOptions<Value = unknown> {
   when?: (values: Record<string, unknown>) => boolean;
   /** The heading that it stands under in a form. */
   section?: string;
+  /** Rarely needed, so forms keep it under "Advanced". */
+  advanced?: boolean;
   placeholder?: string;
   /** Long text that is shown in a fixed-width font, and can be read from a file. A binary file becomes base64. */
   code?: boolean | 'binary';

@@ -9,9 +9,11 @@ import { isUuid, storableText } from '@/core/values/text';
  * What an agent understands. Raise it when the control plane starts to send something new.
  * core/sync/earlier-agents.ts says what an earlier one is sent in its place.
  * 1: the first release. 2: proxy servers, and services that forward.
+ * 3: further groups, Request.Access and Request.SSID, and the tasks of the directory wizard.
  */
-export const CAPABILITY = 2;
+export const CAPABILITY = 3;
 export const FORWARDING_CAPABILITY = 2;
+export const GUIDES_CAPABILITY = 3;
 
 /** The longest that the control plane holds a sync request that has nothing to tell. */
 export const HOLD_MS = 25 * SECOND;

@@ -19,6 +19,7 @@ const EXCEPTIONS: Record<string, Treatment> = {
   ConnectorEvent: 'add',
   Rollup: 'add',
   Usage: 'add',
+  DirectoryUser: 'add',
   PolicyOutline: 'add',
   PolicyRevision: 'add',
 

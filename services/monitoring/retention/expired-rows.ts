@@ -83,6 +83,12 @@ const IN_A_TENANT: Expiry[] = [
   { table: 'Rollup', where: before('at', 'rollups'), locks: true },
   // Names go with the log that they came from.
   { table: 'Rollup', where: `dimension = 'IDENTITY' AND ${before('at', 'retention')}`, locks: true },
+  // Usage counts them for the whole month.
+  {
+    table: 'DirectoryUser',
+    where: `${before('lastLoginAt', 'retention')} AND ${before('lastLoginAt', 'rollups')}`,
+    locks: true,
+  },
   { table: 'Alarm', where: before('clearedAt', 'retention') },
   { table: 'ConnectorEvent', where: before('at', 'retention') },
   { table: 'AccountingEvent', where: before('at', 'logins') },
