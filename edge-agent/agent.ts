@@ -7,6 +7,7 @@ import type { Task } from '@/core/sync/messages';
 import { storeTask } from '@/core/sync/store-tasks';
 import type { Clock } from '@/core/time';
 import { VERSION } from '@/core/version';
+import { reachableAt } from '@/edge-agent/protocols/radius/server';
 import { SavedTokenLogins } from '@/edge-agent/state/token-logins';
 import { RevocationLists } from './certificates/revocation-lists';
 import { Code } from './codecs/radius/packet';
@@ -164,6 +165,7 @@ async function assemble(options: AgentOptions, parts: AsyncDisposableStack): Pro
     spool,
     tasks: new TaskRunner(perform, spool, clock, stopping.signal),
     log,
+    listening: () => ({ addresses: reachableAt(addresses), radiusPort, tacacsPort }),
     onChange: follow,
     onAnswer(type) {
       if (type === 'snapshot' || type === 'delta') states.prune((id) => aaa.current.users.get(id)?.passwordId);

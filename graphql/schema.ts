@@ -28,11 +28,13 @@ import './subjects/sign-in';
 import './subjects/technicians';
 import './subjects/templates';
 import './subjects/events';
+import './subjects/guides';
 import './subjects/invitations';
 import './subjects/organizations';
 import './subjects/oversight';
 import './subjects/tenants';
 import './subjects/users';
+import './subjects/uses';
 import './subjects/viewer';
 
 export const schema: GraphQLSchema = builder.toSchema();

@@ -30,3 +30,12 @@ export async function perform<Payload extends Outcome>(
   changed();
   return null;
 }
+
+export async function copyLink(link: string): Promise<void> {
+  try {
+    await navigator.clipboard.writeText(link);
+    notifications.show({ message: 'Copied the link.', color: 'teal' });
+  } catch {
+    failed('The browser would not copy', link);
+  }
+}

@@ -45,8 +45,8 @@ export interface ListState<Row> {
 const PAGE_SIZE = 50;
 const BOOLEANS: Record<string, boolean> = { true: true, false: false };
 
-/** Search, sort, filters and paging, all done by the server. */
-export function useList<Row>(source: ListSource<Row>, filterNames: string[]): ListState<Row> {
+/** Search, sort, filters and paging, all done by the server. The values of `typed` filters stay text. */
+export function useList<Row>(source: ListSource<Row>, filterNames: string[], typed: string[]): ListState<Row> {
   const [params, setParams] = useUrlState();
   const [search, setSearch] = useState(params.get('q') ?? '');
   const [settled] = useDebouncedValue(search, 200);
@@ -54,7 +54,9 @@ export function useList<Row>(source: ListSource<Row>, filterNames: string[]): Li
 
   const order = params.get('sort');
   const sort = order ? { field: order.replace(/^-/, ''), descending: order.startsWith('-') } : undefined;
-  const filters = filterNames.flatMap((name) => params.getAll(name).map((value) => [name, BOOLEANS[value] ?? value]));
+  const filters = filterNames.flatMap((name) =>
+    params.getAll(name).map((value) => [name, typed.includes(name) ? value : (BOOLEANS[value] ?? value)]),
+  );
   const view = { search: settled, sort, filter: Object.fromEntries(filters) };
   const viewKey = JSON.stringify([source.queryKey, view]);
 

@@ -3,6 +3,7 @@ export const COUNTS = {
   failedLogins: 'Failed logins',
   commands: 'Commands',
   activeUsers: 'Active users',
+  directoryUsers: 'Of those, from a directory',
   users: 'Users',
   hosts: 'Hosts',
   devices: 'Devices',

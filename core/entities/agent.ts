@@ -1,4 +1,4 @@
-import { type Choice, choice, dateTime, flag, integer, line, optional, text } from '@/core/fields';
+import { type Choice, choice, dateTime, flag, integer, line, optional, text, textList } from '@/core/fields';
 import { descriptionField, type EntityDefinition, timestampFields } from './definition';
 
 export type AgentStatus = 'PENDING' | 'ONLINE' | 'OFFLINE' | 'REVOKED';
@@ -40,6 +40,16 @@ export const agent = {
     hostname: optional(
       text(line(255), { label: 'Host', description: 'The machine that it runs on.', readOnly: true, column: true }),
     ),
+    addresses: textList(line(64), 32, {
+      label: 'Addresses',
+      description: 'Where devices reach it. An agent of the first release does not say.',
+      readOnly: true,
+      column: true,
+    }),
+    radiusPort: optional(
+      integer(1, 65_535, { label: 'RADIUS port', description: 'Accounting is at the next one.', readOnly: true }),
+    ),
+    tacacsPort: optional(integer(1, 65_535, { label: 'TACACS+ port', description: 'Over TCP.', readOnly: true })),
     release: optional(
       text(line(64), {
         label: 'Release',
@@ -57,7 +67,6 @@ export const agent = {
         label: 'Revision',
         description: "The revision of the tenant's configuration that it enforces.",
         readOnly: true,
-        column: true,
       }),
     ),
     clock: optional(

@@ -1,6 +1,18 @@
 import { z } from 'zod';
 import { VENDOR } from '@/core/devices/vendors';
-import { choice, flag, hostName, integer, line, optional, referenceList, secret, text, textList } from '@/core/fields';
+import {
+  choice,
+  dateTime,
+  flag,
+  hostName,
+  integer,
+  line,
+  optional,
+  referenceList,
+  secret,
+  text,
+  textList,
+} from '@/core/fields';
 import { parseAddressRange } from '@/core/values/ip';
 import { descriptionField, type EntityDefinition, timestampFields } from './definition';
 
@@ -68,6 +80,7 @@ export const device = {
       secret(1, {
         label: 'Second RADIUS secret',
         description: 'Accepted as well, while the secret on the device is being changed.',
+        advanced: true,
         section: 'RADIUS',
         warn: warnIfShort,
         generated: 32,
@@ -78,11 +91,13 @@ export const device = {
       description:
         'Where it takes Disconnect and CoA requests. Unless given, 1700 for Cisco and Meraki, and otherwise 3799.',
       placeholder: "The vendor's usual port",
+      advanced: true,
       section: 'RADIUS',
     }),
     requireMessageAuthenticator: flag(true, {
       label: 'Require Message-Authenticator',
       description: 'Protects against forged replies. Turn it off only for an old device that cannot send it.',
+      advanced: true,
       section: 'RADIUS',
     }),
     tacacsSecret: optional(
@@ -98,6 +113,7 @@ export const device = {
     singleConnect: flag(true, {
       label: 'Allow single-connect',
       description: 'Keeps one connection open for many sessions, if the device asks.',
+      advanced: true,
       section: 'TACACS+',
     }),
     certificateName: optional(
@@ -105,8 +121,18 @@ export const device = {
         label: 'Certificate name',
         description: 'For RadSec and TACACS+ over TLS, from any address: a DNS name or address in its certificate.',
         section: 'Over TLS',
+        advanced: true,
       }),
     ),
     ...timestampFields,
+    // Last, so that the columns of an export keep their places.
+    lastSeenAt: optional(
+      dateTime({
+        label: 'Last seen',
+        description: 'When an agent last logged a request of it.',
+        column: true,
+        sort: true,
+      }),
+    ),
   },
 } satisfies EntityDefinition;

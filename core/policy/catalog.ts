@@ -10,6 +10,7 @@ import { localTime } from '@/core/values/date';
 import { formatMac, macIn } from '@/core/values/mac';
 import { isPrivateMac, makerOf } from '@/core/values/mac-makers';
 import { foldName } from '@/core/values/text';
+import { ACCESS_TYPES, accessOf, ssidsOf } from './connection';
 import type { Evaluation, Identity, PolicyAttribute, PolicyRequest, Reader } from './evaluation';
 import type { PolicySource } from './source';
 import { storeAttributes } from './store-attributes';
@@ -65,13 +66,18 @@ function manages({ hierarchyIds = [] }: Identity, deviceGroups: string[]): boole
   return hierarchyIds.some((id) => deviceGroups.includes(id));
 }
 
+function radiusOf({ request, name }: Evaluation): Parameters<typeof accessOf>[0] {
+  return request.protocol === 'RADIUS' ? (attribute) => request.radius?.(attribute, name) ?? [] : undefined;
+}
+
 function builtIn(source: PolicySource, deviceGroups: DeviceGroups): PolicyAttribute[] {
   const zone = source.accountPolicy.values().next().value?.timeZone ?? 'UTC';
   const identityLines = lineages(source.identityGroup);
   // Rule after rule asks about the same group.
   let last: { id?: string; line?: string[] } = {};
-  const identityGroups = ({ groupId: id }: Evaluation): string[] | undefined => {
+  const identityGroups = ({ groupId: id, furtherGroupIds }: Evaluation): string[] | undefined => {
     if (id === undefined) return undefined;
+    if (furtherGroupIds) return [id, ...furtherGroupIds].flatMap((each) => identityLines.get(each) ?? []);
     // Equal text is slower to compare than the very same string, so the newest is kept.
     if (id === last.id) last.id = id;
     else last = { id, line: identityLines.get(id) };
@@ -102,6 +108,13 @@ function builtIn(source: PolicySource, deviceGroups: DeviceGroups): PolicyAttrib
       values: choices(['None', ...Object.keys(TUNNELS)]),
       read: (it) => it.request.tunnel ?? 'None',
     },
+    {
+      name: 'Request.Access',
+      kind: 'choice',
+      values: choices([...ACCESS_TYPES]),
+      read: (it) => accessOf(radiusOf(it)),
+    },
+    { name: 'Request.SSID', kind: 'string', read: (it) => ssidsOf(radiusOf(it) ?? (() => [])) },
     USER_NAME,
     { name: 'Request.TypedName', kind: 'string', read: (it) => it.typedName },
     { name: 'Request.Station', kind: 'string', read: (it) => it.request.station },

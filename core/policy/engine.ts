@@ -99,12 +99,14 @@ export function isOutsideGrant({ catalog }: Policy, { request }: Evaluation, { i
 export function mapGroup(evaluation: Evaluation, service: Service, subject: Subject): Member | Denial {
   evaluation.subject = subject;
   evaluation.groupId = subject.identity?.groupId;
+  evaluation.furtherGroupIds = subject.identity?.furtherGroupIds;
   const mapping = firstMatch(evaluation, 'GROUP_MAPPING', service.tables.GROUP_MAPPING);
   if (mapping?.broken) return BROKEN;
   const mapped = mapping?.record.identityGroupId;
   if (mapped && mapping.isDefault && (subject.identity || subject.status !== 'PASSED'))
     evaluation.trace = evaluation.trace.slice(0, -MATCHED.length) + KEPT_GROUP;
-  else if (mapped) evaluation.groupId = mapped;
+  // Whoever is mapped into a quarantine must not get out by a further group.
+  else if (mapped) Object.assign(evaluation, { groupId: mapped, furtherGroupIds: undefined });
   return { service, groupId: evaluation.groupId };
 }
 

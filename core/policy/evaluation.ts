@@ -13,6 +13,7 @@ export type Scalar = string | number | boolean | bigint;
 export interface Identity {
   id: string;
   groupId: string;
+  furtherGroupIds?: string[];
   attributes?: AttributeValues;
   hierarchyIds?: string[];
   technician?: boolean;
@@ -88,9 +89,10 @@ export class Evaluation {
   /** For the log and for replies. It is the typed name, unless that is another spelling of an internal user's. */
   name: string | undefined;
   spelling: Spelling | undefined;
-  /** These two are for the tables from group mapping on. */
+  /** These three are for the tables from group mapping on. */
   subject: Subject | undefined;
   groupId: string | undefined;
+  furtherGroupIds: string[] | undefined;
   /** Step codes, which `explainTrace` puts into words. */
   trace = '';
   /** Set by conditions as they run: the comparison that was tried last, and whether its attribute was absent. */

@@ -1,11 +1,20 @@
 import { z } from 'zod';
 import type { CertificateFacts } from '@/core/pki/facts';
+import type { RadiusAttribute } from '@/core/radius/attribute';
+import { Dictionary } from '@/core/radius/dictionary';
+import { decodeValue, showValue } from '@/core/radius/values';
+import { ARUBA_SSID } from './connection';
 import type { Evaluation } from './evaluation';
 
 // What the log keeps of a request beside its columns, so that another policy can judge it later.
 
-/** NAS-IP-Address, Service-Type, Framed-Protocol, Called-Station-Id, NAS-Identifier, NAS-Port-Type and NAS-Port-Id. */
-export const KEPT_ATTRIBUTES = [4, 6, 7, 30, 32, 61, 87];
+/** NAS-IP-Address, Service-Type, Framed-Protocol, Called-Station-Id, NAS-Identifier, NAS-Port-Type, Connect-Info and NAS-Port-Id. */
+export const KEPT_ATTRIBUTES = [4, 6, 7, 30, 32, 61, 77, 87];
+/** One vendor's attribute is kept too, since it names the SSID. */
+export const KEPT_VENDOR_ATTRIBUTE: RadiusAttribute = ARUBA_SSID;
+
+const VENDOR_SPECIFIC = 26;
+const DICTIONARY = new Dictionary();
 
 export const MAX_EVIDENCE = 4096;
 
@@ -69,4 +78,31 @@ export function keptAttributes(packed: string | null): [type: number, value: Buf
   for (let at = 0; at + 2 <= bytes.length && bytes.readUInt8(at + 1) >= 2; at += bytes.readUInt8(at + 1))
     found.push([bytes.readUInt8(at), bytes.subarray(at + 2, at + bytes.readUInt8(at + 1))]);
   return found;
+}
+
+function decoded(packed: string | null): [RadiusAttribute, string | number][] {
+  return keptAttributes(packed).flatMap(([type, bytes]): [RadiusAttribute, string | number][] => {
+    const ofVendor = type === VENDOR_SPECIFIC;
+    const attribute = ofVendor ? KEPT_VENDOR_ATTRIBUTE : DICTIONARY.numbered(0, type);
+    const value = attribute && decodeValue(attribute, ofVendor ? bytes.subarray(6, 4 + (bytes[5] ?? 0)) : bytes);
+    return attribute && value !== undefined ? [[attribute, value]] : [];
+  });
+}
+
+/** Undefined for an attribute that the log does not keep. */
+export function keptValues(
+  packed: string | null,
+  { name, vendor, path }: RadiusAttribute,
+): (string | number)[] | undefined {
+  if (vendor === 0 ? !KEPT_ATTRIBUTES.includes(path[0] ?? 0) : name !== KEPT_VENDOR_ATTRIBUTE.name) return undefined;
+  return decoded(packed).flatMap(([found, value]) =>
+    found.vendor === vendor && found.path[0] === path[0] ? value : [],
+  );
+}
+
+/** As people and the simulator write them. */
+export function keptPairs(packed: string | null): { name: string; value: string }[] {
+  return decoded(packed).flatMap(([attribute, value]) =>
+    value === '' ? [] : { name: attribute.name, value: showValue(DICTIONARY, attribute, value) },
+  );
 }

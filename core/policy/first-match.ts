@@ -14,8 +14,10 @@ const MAX_GROUPS = 1000;
 const known = new WeakMap<Rule[], Map<string | undefined, Stretch[]>>();
 
 function stretchesOf(evaluation: Evaluation, rules: Rule[]): Stretch[] {
+  const { groupId, furtherGroupIds } = evaluation;
+  const groups = furtherGroupIds ? `${groupId} ${furtherGroupIds}` : groupId;
   let byGroup = known.get(rules);
-  const found = byGroup?.get(evaluation.groupId);
+  const found = byGroup?.get(groups);
   if (found) return found;
   if (!byGroup || byGroup.size >= MAX_GROUPS) byGroup = new Map();
   let last: Stretch = { passedOver: '', rules: [] };
@@ -31,7 +33,7 @@ function stretchesOf(evaluation: Evaluation, rules: Rule[]): Stretch[] {
     }
     last.passedOver += String.fromCharCode(FIRST_CLAUSE + evaluation.clause);
   }
-  known.set(rules, byGroup.set(evaluation.groupId, stretches));
+  known.set(rules, byGroup.set(groups, stretches));
   return stretches;
 }
 

@@ -142,8 +142,8 @@ function storeStep(code: string, store: string): Step {
 type Asked = StoreAnswer['status'] | 'skipped';
 
 const ANSWERS: Record<Asked, [code: string, text: string, outcome: StepOutcome]> = {
-  passed: ['p', 'Found, and in order', 'PASSED'],
-  failed: ['f', 'Found, and refused', 'FAILED'],
+  passed: ['p', 'It knows the name, and accepts the login', 'PASSED'],
+  failed: ['f', 'It knows the name, and refuses the login', 'FAILED'],
   changeNeeded: ['c', 'The password must be changed', 'FAILED'],
   notFound: ['n', 'Not found', 'SKIPPED'],
   processFailed: ['u', 'It could not answer', 'FAILED'],
@@ -200,7 +200,7 @@ function ruleStep(stage: string, rule: RuleOutline, code: string): Step {
   return {
     ...step,
     outcome: 'SKIPPED',
-    text: `${clause % 2 === 1 ? 'An attribute is absent in' : 'Not true'}: ${rule.clauses[clause >> 1] ?? 'its condition'}`,
+    text: `${clause % 2 === 1 ? 'The request lacks what this needs' : 'Not true'}: ${rule.clauses[clause >> 1] ?? 'its condition'}`,
   };
 }
 

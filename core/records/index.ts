@@ -79,6 +79,7 @@ export const RECORD_SCHEMAS = {
   user: z.object({
     ...account,
     name: z.string(),
+    furtherGroupIds: z.array(id).optional(),
     password: storedPassword,
     /** The external store that checks the password, in place of the one above. */
     passwordStoreId: id.optional(),

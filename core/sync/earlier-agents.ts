@@ -1,6 +1,8 @@
 import { forwards } from '@/core/entities/proxy-server';
 import type { Chunk, StoreRecord } from '@/core/records';
-import { FORWARDING_CAPABILITY } from './messages';
+import { conditionSchema } from '@/core/values/condition';
+import { inEarlierWords } from './earlier-conditions';
+import { FORWARDING_CAPABILITY, GUIDES_CAPABILITY } from './messages';
 
 /** An earlier agent treats both servers as the primary, so it gets no secondary that is checked or anonymous alone. */
 function withoutUnchecked(store: StoreRecord): StoreRecord {
@@ -10,11 +12,25 @@ function withoutUnchecked(store: StoreRecord): StoreRecord {
   return { ...store, secondaryHost: null, agentHosts };
 }
 
+function beforeGuides(chunk: Chunk): Chunk {
+  // It would miss a rule that denies one of their further groups.
+  if (chunk.kind === 'user')
+    return { ...chunk, put: chunk.put.map((user) => (user.furtherGroupIds ? { ...user, status: 'DISABLED' } : user)) };
+  if (chunk.kind !== 'rule' && chunk.kind !== 'namedCondition') return chunk;
+  const put = chunk.put.map((record) => {
+    const condition = record.condition && inEarlierWords(record.condition);
+    // It would refuse the whole sync for a condition that is nested too deep.
+    return conditionSchema.safeParse(condition).success ? { ...record, condition } : record;
+  });
+  return { ...chunk, put } as Chunk;
+}
+
 /**
  * A chunk as an agent of some capability may have it, or null for none. An agent refuses a whole sync for a kind that it
  * does not know, and ignores a field that it does not know.
  */
-export function chunkFor(capability: number, chunk: Chunk): Chunk | null {
+export function chunkFor(capability: number, given: Chunk): Chunk | null {
+  const chunk = capability >= GUIDES_CAPABILITY ? given : beforeGuides(given);
   if (capability >= FORWARDING_CAPABILITY) return chunk;
   if (chunk.kind === 'proxyServer') return null;
   if (chunk.kind === 'identityStore') return { ...chunk, put: chunk.put.map(withoutUnchecked) };

@@ -3,6 +3,7 @@ import { digestOf, isPublicKey } from '@/core/crypto/keys';
 import { valuesOf } from '@/core/fields';
 import { SESSION_ACTION } from '@/core/log/sessions';
 import { SECOND } from '@/core/time';
+import { normalizeAddress } from '@/core/values/ip';
 import { isUuid, storableText } from '@/core/values/text';
 
 /**
@@ -58,6 +59,14 @@ export const enrollReply = z.object({
 /** A reading of an agent's clock, or its skew. However wild it is, it fails no request. The first release sends none. */
 export const clockReading = z.int().optional().catch(undefined);
 
+export const MAX_AGENT_ADDRESSES = 32;
+
+const listening = z.object({
+  addresses: z.array(z.string().refine((text) => normalizeAddress(text) !== null)).max(MAX_AGENT_ADDRESSES),
+  radiusPort: z.int().min(1).max(65_535),
+  tacacsPort: z.int().min(1).max(65_535),
+});
+
 /** Asks for news after `revision`, and is the heartbeat too. */
 export const syncRequest = z.object({
   capability: z.int().min(1).max(1_000_000),
@@ -70,6 +79,8 @@ export const syncRequest = z.object({
   hold: z.boolean(),
   release: reported(64),
   hostname: reported(255),
+  /** Where devices reach it. The first release does not say. */
+  listening: listening.optional().catch(undefined),
   spooledEvents: count,
   shedEvents: count,
   spoolPercent: z.int().min(0).max(100).default(0),

@@ -24,6 +24,7 @@ export interface FollowerParts {
   spool: Spool;
   tasks: TaskRunner;
   log: Logger;
+  listening(): SyncRequest['listening'];
   /** Called as soon as a change is in force. */
   onChange(): void;
   /** Called after each answer of the control plane, once its change is saved. */
@@ -72,6 +73,7 @@ export class Follower {
       hold: this.failure === null,
       release: VERSION,
       hostname: hostname(),
+      listening: this.parts.listening(),
       spooledEvents: spool.count,
       shedEvents: spool.shed,
       spoolPercent: spool.percent,

@@ -54,6 +54,9 @@ const SessionFilter = builder.inputType('SessionFilter', {
   fields: (t) => ({
     protocol: t.field({ type: enumOf(PROTOCOL), description: 'Only this protocol.' }),
     identityId: t.id({ description: 'Only of this user or host.' }),
+    person: t.string({ description: 'Only of this name, with or without a domain.' }),
+    device: t.string({ description: 'Only at the device of this name.' }),
+    mac: t.string({ description: 'Only of this MAC address, in any spelling.' }),
   }),
 });
 

@@ -34,6 +34,7 @@ const TrendsType = plainObject<Trends>('Trends', "A tenant's logins over a perio
   causes: [[RankedType], 'The commonest causes of failure.'],
   identities: [[RankedType], 'The names that failed most.'],
   devices: [[RankedType], 'The devices at which most failed.'],
+  commandsDenied: ['Int', 'Refused TACACS+ authorizations. They are no logins, and count in nothing else here.'],
 });
 
 builder.objectField(Tenant, 'trends', (t) =>
@@ -73,6 +74,7 @@ const HitType = plainObject<Hit>('SearchHit', 'Something that a search across te
   name: ['String', 'Its name.'],
   detail: ['String', 'Its status, or where it was seen.'],
   page: ['String', "The console's page for it, within the tenant."],
+  detailPage: ['String', 'The page with everything about it, where `page` is its form or a list.'],
 });
 
 builder.queryFields((t) => ({

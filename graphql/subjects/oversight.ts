@@ -37,6 +37,7 @@ const Totals = plainObject<UsageTotals>('OrganizationUsage', "The sums of one mo
   failedLogins: ['Float', 'Failed logins.'],
   commands: ['Float', 'Commands.'],
   activeUsers: ['Int', 'Users who logged in.'],
+  directoryUsers: ['Int', 'Those of `activeUsers` whom only an external store knows.'],
   users: ['Int', "The sum of each tenant's peak of enabled users."],
   hosts: ['Int', 'The same of enabled hosts.'],
   devices: ['Int', 'The same of devices.'],

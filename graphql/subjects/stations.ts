@@ -1,5 +1,5 @@
 import type { FieldMap, ObjectFieldBuilder } from '@pothos/core';
-import { macIn } from '@/core/values/mac';
+import { formatMac, macIn } from '@/core/values/mac';
 import { isPrivateMac, makerOf } from '@/core/values/mac-makers';
 import type { SchemaTypes } from '@/graphql/kit/builder';
 
@@ -14,6 +14,11 @@ export function stationFields<Row extends { station: string | null }>(
       return digits ? read(digits) : null;
     };
   return {
+    stationMac: t.string({
+      nullable: true,
+      description: 'The MAC address of the station, spelt as those of hosts are.',
+      resolve: ofMac(formatMac),
+    }),
     stationMaker: t.string({
       nullable: true,
       description: 'Who the IEEE gave the MAC address of the station to.',

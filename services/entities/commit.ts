@@ -12,7 +12,7 @@ import type { Draft, EntityHandler } from './handler';
 import { type Edit, type Plan, planEdits, withNames } from './plan';
 import { column, type EntityRow, tableName } from './table';
 
-const UNAUDITED = new Set(['createdAt', 'updatedAt', 'enabledAt', 'disabledAt', 'passwordChangedAt']);
+const UNAUDITED = new Set(['createdAt', 'updatedAt', 'enabledAt', 'disabledAt', 'passwordChangedAt', 'lastSeenAt']);
 
 /** A row for people to read: references by name, conditions in words, and attributes singly. */
 function readable({ fields }: EntityDefinition, names: Map<string, string>, row: EntityRow): Record<string, unknown> {

@@ -1,10 +1,6 @@
-import { ENTITIES, entityOfKind } from '@/core/entities';
-import { type EntityDefinition, isReferring, nameOf } from '@/core/entities/definition';
+import { nameOf } from '@/core/entities/definition';
 import type { Problem } from '@/core/errors';
-import type { Field } from '@/core/fields';
-import { compilePolicy } from '@/core/policy/compile';
 import { VERSIONED_KINDS } from '@/core/policy/draft';
-import { isPolicyKind } from '@/core/policy/source';
 import { countOf } from '@/core/values/text';
 import { insertRows } from '@/prisma/bulk';
 import { slices } from '@/services/platform/long-lists';
@@ -12,42 +8,15 @@ import type { ChangeScope, TenantScope } from '@/services/platform/tenant-scope'
 import { auditEntry } from './commit';
 import type { EntityHandler } from './handler';
 import { referencedNames } from './plan';
-import { loadSource } from './policy-source';
 import { handlerOf } from './registry';
 import { type EntityRow, findAmong, tableOf } from './table';
+import { policyUsersFor, referrers, type Use, usesOf } from './uses';
 
 const EXAMPLES = 5;
 
-type Use = { definition: EntityDefinition; count: number; examples: string[] };
-
-function inWords({ definition, count, examples }: Use): string {
-  return `${countOf(count, definition.label, definition.pluralLabel)} (${examples.slice(0, EXAMPLES).join(', ')}${count > EXAMPLES ? ', …' : ''})`;
-}
-
-/** The fields of every kind that can refer to this kind. */
-function referrers(kind: string): [EntityDefinition, string, Field][] {
-  return ENTITIES.flatMap((other) =>
-    Object.entries(other.fields).flatMap(([name, field]): [EntityDefinition, string, Field][] =>
-      field.to === kind && isReferring(field) ? [[other, name, field]] : [],
-    ),
-  );
-}
-
-/** What refers to a row by a column, and is not going with it. */
-async function columnUses({ tx }: TenantScope, kind: string, id: string, going: string[]): Promise<Use[]> {
-  const uses: Use[] = [];
-  for (const [definition, name, field] of referrers(kind)) {
-    if (field.owned) continue;
-    const where = {
-      [name]: field.type === 'reference' ? id : { has: id },
-      ...(definition.kind === kind && { id: { notIn: going } }),
-    };
-    const count = await tableOf(tx, definition).count({ where });
-    const examples =
-      count > 0 ? await tableOf(tx, definition).findMany({ where, orderBy: { key: 'asc' }, take: EXAMPLES }) : [];
-    if (count > 0) uses.push({ definition, count, examples: examples.map((row) => nameOf(definition, row)) });
-  }
-  return uses;
+function inWords({ definition, count, items }: Use): string {
+  const names = items.slice(0, EXAMPLES).map(({ name }) => name);
+  return `${countOf(count, definition.label, definition.pluralLabel)} (${names.join(', ')}${count > EXAMPLES ? ', …' : ''})`;
 }
 
 /** The reason why each row that cannot be deleted must stay, by id. */
@@ -58,19 +27,13 @@ export async function obstaclesToRemoval<Row extends EntityRow>(
 ): Promise<Map<string, Problem>> {
   const { definition } = handler;
   const going = rows.map((row) => row.id);
-  // The compiler knows what conditions and results name.
-  const policyUsers = isPolicyKind(definition.kind) ? compilePolicy(await loadSource(scope)).users : undefined;
+  const policyUsers = await policyUsersFor(scope, definition.kind);
   // The draft's own rows are in the tables while it is worked on, and are found like any others.
   const outside = policyUsers && !VERSIONED_KINDS.includes(definition.kind);
   const draft = outside ? JSON.stringify((await scope.tx.policyDraft.findFirst())?.changes ?? {}) : '';
   const obstacles = new Map<string, Problem>();
   for (const row of rows) {
-    const uses = await columnUses(scope, definition.kind, row.id, going);
-    const inPolicy = (policyUsers?.get(row.id) ?? []).filter(({ id }) => !going.includes(id));
-    for (const [kind, users] of Map.groupBy(inPolicy, (user) => user.kind)) {
-      const use = { definition: entityOfKind(kind), count: users.length, examples: users.map(({ name }) => name) };
-      if (!uses.some((known) => inWords(known) === inWords(use))) uses.push(use);
-    }
+    const uses = await usesOf(scope, definition.kind, row.id, policyUsers, going);
     const message =
       handler.protect?.(row) ??
       (draft.includes(row.id) ? `${nameOf(definition, row)} is used by the draft policy.` : undefined) ??

@@ -8,6 +8,7 @@ import {
   type Page,
   searchWhere,
 } from '@/services/platform/listing';
+import { macAlternatives } from '@/services/platform/mac-search';
 import { readTenant, type TenantAccess } from '@/services/platform/tenant-scope';
 
 export type AccountingView = AccountingEvent & { id: string };
@@ -24,7 +25,11 @@ export async function listAccountingEvents(
       descending: true,
       where: [
         exactly(args.filter),
-        searchWhere(['identity', 'device', 'station', 'sessionId', 'command'], args.search),
+        searchWhere(
+          ['identity', 'device', 'station', 'sessionId', 'command'],
+          args.search,
+          macAlternatives('mac', args.search),
+        ),
       ],
       find: (query) => readTenant(access, (tx) => tx.accountingEvent.findMany(query)),
       count: (query) => readTenant(access, (tx) => tx.accountingEvent.count(query)),

@@ -2,17 +2,21 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Shares } from '@/core/shares';
 import { type AgentEvent, agentEvent, type EventUpload } from '@/core/sync/events';
 import { SECOND } from '@/core/time';
+import { macIn } from '@/core/values/mac';
 import { insertNewRows } from '@/prisma/bulk';
 import type { Tx } from '@/prisma/database';
 import { recordActivity } from '@/services/directory/account-rules/activity';
 import { shareUsedCodes } from '@/services/directory/users/totp';
 import { queueMonitor } from '@/services/monitoring/alarms/monitor';
+import { columnsOfUpload } from '@/services/monitoring/events/columns';
+import { noteDirectoryUsers } from '@/services/monitoring/events/directory-users';
 import { rollUp } from '@/services/monitoring/events/rollups';
 import type { LiveAgent } from '@/services/network/agents/authenticate';
 import { type Arrival, correctTimes } from '@/services/network/agents/clock';
 import { actorOf } from '@/services/network/agents/enrollment';
 import { recordTaskResult } from '@/services/network/agents/tasks';
 import { applyOfflineChange } from '@/services/network/device-password-changes';
+import { noteDevicesSeen } from '@/services/network/devices/last-seen';
 import { pinGroup, recordDomainStatus } from '@/services/network/domain/reports';
 import { followTasks } from '@/services/network/session-endings';
 import { trackSessions } from '@/services/network/session-tracking';
@@ -71,19 +75,24 @@ async function ingest(runtime: Runtime, agent: LiveAgent, upload: EventUpload, n
     const corrected = await correctTimes(tx, agent, arrivals, { now, syncsClock: upload.syncsClock ?? false });
     const ofType = <Type extends AgentEvent['type']>(type: Type): Numbered<Extract<AgentEvent, { type: Type }>>[] =>
       corrected.events.filter(([, event]) => event.type === type) as Numbered<Extract<AgentEvent, { type: Type }>>[];
-    const logins = await storeNew(
+    const derived = await columnsOfUpload(
       tx,
-      'AuthenticationEvent',
-      agent,
-      ofType('authentication'),
-      ({ type, tally, totpStep, ...columns }) => columns,
+      ofType('authentication').map(([, event]) => event),
+      now,
     );
+    const logins = await storeNew(tx, 'AuthenticationEvent', agent, ofType('authentication'), (event) => {
+      const { type, tally, totpStep, ...columns } = event;
+      return { ...columns, ...derived.get(event) };
+    });
     const records = await storeNew(
       tx,
       'AccountingEvent',
       agent,
       ofType('accounting'),
-      ({ type, nas, identityId, address, seconds, delay, deviceTime, place, identifiers, ...columns }) => columns,
+      ({ type, nas, identityId, address, seconds, delay, deviceTime, place, identifiers, ...columns }) => ({
+        ...columns,
+        mac: macIn(columns.station),
+      }),
     );
     await storeNew(tx, 'ConnectorEvent', agent, ofType('connector'), ({ type, ...columns }) => columns);
     // Only the logs are written before the tenant's lock: a change that holds it may need any other row.
@@ -100,6 +109,8 @@ async function ingest(runtime: Runtime, agent: LiveAgent, upload: EventUpload, n
       await shareUsedCodes(scope, logins);
       await countHits(tx, logins);
       await rollUp(scope, logins);
+      await noteDirectoryUsers(scope, logins);
+      await noteDevicesSeen(scope, [...logins, ...records]);
       for (const [, group] of ofType('groupFound')) await pinGroup(scope, group);
       for (const [, change] of ofType('passwordChange')) await applyOfflineChange(scope, change);
     });

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { InputError } from '@/core/errors';
 import type { SessionAction } from '@/core/log/sessions';
 import { HOUR } from '@/core/time';
-import { macIn } from '@/core/values/mac';
+import { storableText } from '@/core/values/text';
 import type { Tx } from '@/prisma/database';
 import type { LiveSession } from '@/prisma/generated/client';
 import { demandReach } from '@/services/directory/groups/helpdesk-reach';
@@ -17,12 +17,26 @@ import {
   orderFor,
   type Page,
   type Sort,
+  sameTextWhere,
   searchWhere,
+  type Where,
 } from '@/services/platform/listing';
+import { macAlternatives, macFilter } from '@/services/platform/mac-search';
 import { changeTenant, readTenant, type TenantAccess } from '@/services/platform/tenant-scope';
 import { identifiersFor, withActions } from './session-requests';
 
 export type SessionView = Omit<LiveSession, 'identifiers' | 'place' | 'heard'> & { actions: SessionAction[] };
+
+type SessionFilter = { [Name in 'protocol' | 'identityId' | 'person' | 'device' | 'mac']?: string | null };
+
+/** Devices report a directory's user as they typed their name: alice@corp.example, or CORP\alice. */
+function decorated(name: string): Where[] {
+  const text = storableText(name).replace(/[\\%_]/g, '\\$&');
+  return [{ startsWith: `${text}@` }, { endsWith: `\\\\${text}` }].map((test) => ({
+    identityId: null,
+    identity: { ...test, mode: 'insensitive' },
+  }));
+}
 
 /** A session that was last heard of before this has ended without a word. */
 export async function silentSince(tx: Tx, now: number): Promise<Date> {
@@ -31,18 +45,25 @@ export async function silentSince(tx: Tx, now: number): Promise<Date> {
 
 export async function listSessions(
   access: TenantAccess,
-  args: ListArguments & { sort?: Sort | null; filter?: object | null },
+  args: ListArguments & { sort?: Sort | null; filter?: SessionFilter | null },
 ): Promise<Page<SessionView>> {
   demand(access.role, 'READ');
   const since = await readTenant(access, (tx) => silentSince(tx, access.runtime.clock()));
-  const stationMac = macIn(args.search);
+  const { person, device, mac, ...filter } = args.filter ?? {};
   return listPage(
     {
       ...orderFor(args.sort ?? { field: 'startedAt', descending: true }, 'startedAt'),
       where: [
         { live: true, updatedAt: { gt: since } },
-        exactly(args.filter),
-        searchWhere(['identity', 'device', 'station', 'address'], args.search, stationMac ? [{ stationMac }] : []),
+        exactly(filter),
+        sameTextWhere('device', device),
+        mac ? { OR: macAlternatives('stationMac', macFilter(mac)) } : {},
+        person ? { OR: [sameTextWhere('identity', person), ...decorated(person)] } : {},
+        searchWhere(
+          ['identity', 'device', 'station', 'address'],
+          args.search,
+          macAlternatives('stationMac', args.search),
+        ),
       ],
       find: (query) => readTenant(access, async (tx) => withActions(tx, await tx.liveSession.findMany(query))),
       count: (query) => readTenant(access, (tx) => tx.liveSession.count(query)),

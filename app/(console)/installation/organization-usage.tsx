@@ -7,7 +7,7 @@ import { COUNTS, lastMonths } from '@/app/_lib/usage';
 
 const USAGE = graphql(`
   query OrganizationUsage($id: ID!, $month: String) {
-    organizationUsage(id: $id, month: $month) { tenants logins failedLogins commands activeUsers users hosts devices agents }
+    organizationUsage(id: $id, month: $month) { tenants logins failedLogins commands activeUsers directoryUsers users hosts devices agents }
   }
 `);
 

@@ -13,7 +13,7 @@ import { useUrlState } from '@/app/_lib/use-url-state';
 
 const USAGE = graphql(`
   query Usage($month: String) {
-    usage(month: $month) { csv lines { tenant { id name } logins failedLogins commands activeUsers users hosts devices agents } }
+    usage(month: $month) { csv lines { tenant { id name } logins failedLogins commands activeUsers directoryUsers users hosts devices agents } }
   }
 `);
 

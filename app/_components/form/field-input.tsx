@@ -1,4 +1,4 @@
-import { NumberInput, Select, Switch, TagsInput, Textarea, TextInput } from '@mantine/core';
+import { NumberInput, Select, Switch, TagsInput, Text, Textarea, TextInput } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { FieldType } from '@/core/fields';
 import { AttributesInput } from './attributes-input';
@@ -10,6 +10,16 @@ import { ReferenceMultiSelect, ReferenceSelect } from './reference-select';
 import { SecretInput } from './secret-input';
 import { SuggestingInput } from './suggesting-input';
 
+function Warning({ text }: { text: string | undefined }): ReactNode {
+  return (
+    text && (
+      <Text size="xs" mt={4} c="var(--warning-text)" role="status">
+        {text}
+      </Text>
+    )
+  );
+}
+
 export const INPUTS: Record<FieldType, Input> = {
   text: (props): ReactNode =>
     props.field.suggest ? (
@@ -18,6 +28,12 @@ export const INPUTS: Record<FieldType, Input> = {
       <TextInput
         {...props.common}
         autoComplete="off"
+        inputContainer={(input) => (
+          <>
+            {input}
+            <Warning text={props.value ? props.field.warn?.(String(props.value)) : undefined} />
+          </>
+        )}
         value={String(props.value ?? '')}
         onChange={(event) => props.onChange(event.currentTarget.value)}
       />

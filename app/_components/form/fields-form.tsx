@@ -1,8 +1,19 @@
-import { Alert, Button, Group } from '@mantine/core';
-import { type FormEvent, Fragment, type ReactNode, useEffect, useRef, useState } from 'react';
+import { Alert, Button, Group, Text } from '@mantine/core';
+import { IconChevronDown, IconChevronRight } from '@tabler/icons-react';
+import {
+  type FormEvent,
+  Fragment,
+  type ReactNode,
+  type RefObject,
+  useEffect,
+  useImperativeHandle,
+  useRef,
+  useState,
+} from 'react';
 import type { Outcome } from '@/app/_lib/api';
 import { describeError, type Problem } from '@/core/errors';
-import { checkInput, type Fields, type InputMode, presenceName, writableFields } from '@/core/fields';
+import { checkInput, type Field, type Fields, type InputMode, presenceName, writableFields } from '@/core/fields';
+import { useClosing } from './discard';
 import { INPUTS } from './field-input';
 import { FormPages } from './form-pages';
 import { FormSection } from './form-section';
@@ -43,6 +54,8 @@ export interface FormProps<Payload extends Outcome> {
   submit(input: Values): Promise<Payload | null>;
   onDone?(payload: Payload): void;
   onCancel?(): void;
+  /** Gets a function that cancels, after asking if something was entered. For what is around the form. */
+  closer?: RefObject<(() => void) | null>;
   children?: ReactNode;
 }
 
@@ -62,6 +75,12 @@ function inputFrom(mode: InputMode, start: Values, values: Values): Values {
   return Object.fromEntries(Object.entries(values).filter(given));
 }
 
+/** Whether a value was chosen. A choice or a number with no default of its own is filled in by the server. */
+function isSet({ initial, type }: Field, value: unknown): boolean {
+  if (initial === undefined && type !== 'secret') return false;
+  return [value || []].flat().length > 0 ? JSON.stringify(value) !== JSON.stringify(initial) : initial === true;
+}
+
 /** The one form of the console. It checks with the same rules as the server, and shows each error at its field. */
 export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): ReactNode {
   const { fields, mode = 'create', initial = {}, readOnly = false } = props;
@@ -71,6 +90,9 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
   const [busy, setBusy] = useState(false);
   const [refusals, setRefusals] = useState(0);
   const [page, setPage] = useState(FIRST_PAGE);
+  const [advanced, setAdvanced] = useState(false);
+  const { close, question } = useClosing(JSON.stringify(values) !== JSON.stringify(start), props.onCancel);
+  useImperativeHandle(props.closer, () => close);
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {
     if (refusals > 0) form.current?.querySelector<HTMLElement>('[role=alert][tabindex], [aria-invalid=true]')?.focus();
@@ -78,6 +100,7 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
 
   function refuse(found: Problem[]): void {
     setProblems(found);
+    if (found.some(({ field }) => fields[field?.split('.')[0] ?? '']?.advanced)) setAdvanced(true);
     setPage((before) =>
       found[0]?.field ? (fields[found[0].field.split('.')[0] ?? '']?.section ?? FIRST_PAGE) : before,
     );
@@ -112,12 +135,51 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
   const shown = writableFields(fields, mode).filter(([, field]) => field.when?.({ ...initial, ...values }) ?? true);
   const input = inputFrom(mode, start, Object.fromEntries(shown.map(([name]) => [name, values[name]])));
   const pages = props.paged ? [...new Set(shown.map(([, { section }]) => section ?? FIRST_PAGE))] : [];
-  const visible = shown.filter(([, { section }]) => !props.paged || (section ?? FIRST_PAGE) === page);
+  const onPage = shown.filter(([, { section }]) => !props.paged || (section ?? FIRST_PAGE) === page);
+  const [usual, rare] = [onPage.filter(([, field]) => !field.advanced), onPage.filter(([, field]) => field.advanced)];
+  const inUse = rare.filter(([name, field]) =>
+    isSet(field, field.type === 'secret' ? initial[presenceName(name)] : start[name]),
+  );
   const creating = mode === 'create';
   const nextPage = creating ? pages[pages.indexOf(page) + 1] : undefined;
   const messages = (keep: (field: string | null) => boolean): string =>
     problems.flatMap(({ field, message }) => (keep(field) ? message : [])).join(' ');
   const general = messages((field) => !shown.some(([name]) => field?.split('.')[0] === name));
+
+  function render([name, field]: [string, Field], index: number, all: [string, Field][]): ReactNode {
+    const Control = props.inputs?.[name] ?? INPUTS[field.type];
+    const { label, description, placeholder, section } = field;
+    const required = (field.required || field.needed) && (creating || field.type !== 'secret');
+    const error = messages((at) => at === name) || undefined;
+    const common = {
+      name,
+      label,
+      description,
+      placeholder,
+      required,
+      error,
+      disabled: readOnly,
+      'data-autofocus': name === usual[0]?.[0] || undefined,
+    };
+    return (
+      <Fragment key={name}>
+        {section && !props.paged && section !== all[index - 1]?.[1].section && <FormSection title={section} />}
+        <Control
+          field={field}
+          value={values[name]}
+          values={{ ...initial, ...values }}
+          partErrors={Object.fromEntries(
+            problems.flatMap(({ field: at, message }) =>
+              at?.startsWith(`${name}.`) ? [[at.slice(name.length + 1), message]] : [],
+            ),
+          )}
+          stored={mode === 'update' && initial[presenceName(name)] === true}
+          onChange={(value) => change(name, value)}
+          common={common}
+        />
+      </Fragment>
+    );
+  }
 
   return (
     <form ref={form} onSubmit={onSubmit} noValidate>
@@ -132,58 +194,46 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
             {general}
           </Alert>
         )}
-        {visible.map(([name, field], index) => {
-          const Control = props.inputs?.[name] ?? INPUTS[field.type];
-          const { label, description, placeholder, section } = field;
-          const required = (field.required || field.needed) && (creating || field.type !== 'secret');
-          const error = messages((at) => at === name) || undefined;
-          const common = {
-            name,
-            label,
-            description,
-            placeholder,
-            required,
-            error,
-            disabled: readOnly,
-            'data-autofocus': index === 0 || undefined,
-          };
-          return (
-            <Fragment key={name}>
-              {section && !props.paged && section !== shown[index - 1]?.[1].section && <FormSection title={section} />}
-              <Control
-                field={field}
-                value={values[name]}
-                values={{ ...initial, ...values }}
-                partErrors={Object.fromEntries(
-                  problems.flatMap(({ field: at, message }) =>
-                    at?.startsWith(`${name}.`) ? [[at.slice(name.length + 1), message]] : [],
-                  ),
-                )}
-                stored={mode === 'update' && initial[presenceName(name)] === true}
-                onChange={(value) => change(name, value)}
-                common={common}
-              />
-            </Fragment>
-          );
-        })}
+        {usual.map(render)}
+        {rare.length > 0 && (
+          <Group gap="xs" className="form-across">
+            <Button
+              variant="subtle"
+              size="compact-sm"
+              aria-expanded={advanced}
+              leftSection={advanced ? <IconChevronDown size={14} /> : <IconChevronRight size={14} />}
+              onClick={() => setAdvanced(!advanced)}
+            >
+              Advanced
+            </Button>
+            {!advanced && inUse.length > 0 && (
+              <Text size="xs" c="dimmed">
+                Set: {inUse.map(([, { label }]) => label).join(', ')}
+              </Text>
+            )}
+          </Group>
+        )}
+        {advanced && rare.map(render)}
         {props.tools && !readOnly && (
           <div className="form-across">
             {props.tools({ page, creating, values: { ...initial, ...values }, input, change, refuse })}
           </div>
         )}
         {props.paged ? page === FIRST_PAGE && <div className="form form-across">{props.children}</div> : props.children}
-        <Group justify="flex-end" gap="xs" className="form-actions">
-          {props.onCancel && (
-            <Button variant="default" onClick={props.onCancel}>
-              {readOnly ? 'Close' : 'Cancel'}
-            </Button>
-          )}
-          {!readOnly && (
-            <Button type="submit" loading={busy}>
-              {nextPage ? 'Next' : props.submitLabel}
-            </Button>
-          )}
-        </Group>
+        {question || (
+          <Group justify="flex-end" gap="xs" className="form-actions">
+            {props.onCancel && (
+              <Button variant="default" onClick={close}>
+                {readOnly ? 'Close' : 'Cancel'}
+              </Button>
+            )}
+            {!readOnly && (
+              <Button type="submit" loading={busy}>
+                {nextPage ? 'Next' : props.submitLabel}
+              </Button>
+            )}
+          </Group>
+        )}
       </div>
     </form>
   );

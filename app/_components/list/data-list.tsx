@@ -8,7 +8,7 @@ import { perform } from '@/app/_lib/feedback';
 import { type ListSource, type ListState, useList } from '@/app/_lib/list';
 import { countOf } from '@/core/values/text';
 import { Filter, type ListFilter } from './filters';
-import { ListTable, type TableProps } from './list-table';
+import { ListTable, type RowAction, type TableProps } from './list-table';
 import { ViewMenu } from './view-menu';
 
 interface Props<Row> extends TableProps<Row>, ListSource<Row> {
@@ -18,7 +18,10 @@ interface Props<Row> extends TableProps<Row>, ListSource<Row> {
   empty: { text: string; action?: ReactNode };
   /** Turns on selection and deletion. */
   remove?: { run(ids: string[]): Promise<Outcome>; consequence?: string };
+  /** More to do with the selected rows. */
+  bulk?(rows: Row[]): RowAction[];
   toolbar?: ReactNode;
+  searchHint?: string;
 }
 
 const NAMES_SHOWN = 8;
@@ -59,11 +62,15 @@ export function DataList<Row extends { id: string }>(props: Props<Row>): ReactNo
   const list = useList(
     props,
     filters.map((filter) => filter.name),
+    filters.flatMap((filter) => ('input' in filter ? filter.name : [])),
   );
   const { data, error, isPending } = list.query;
   const rows = data?.nodes ?? [];
   const [picked, setPicked] = useState({ pageKey: '', ids: [] as string[] });
   const selected = picked.pageKey === list.pageKey ? rows.filter((row) => picked.ids.includes(row.id)) : [];
+  const further = filters.filter(({ more }) => more);
+  const [expanded, setExpanded] = useState(false);
+  const inUse = further.some(({ name }) => list.filterValue(name));
   const searchBox = useRef<HTMLInputElement>(null);
   useHotkeys([['/', () => searchBox.current?.focus(), { usePhysicalKeys: false }]]);
 
@@ -91,17 +98,26 @@ export function DataList<Row extends { id: string }>(props: Props<Row>): ReactNo
           ref={searchBox}
           type="search"
           aria-label={`Search ${noun[1]}`}
-          placeholder="Search"
+          placeholder={props.searchHint ?? 'Search'}
           leftSection={<IconSearch size={16} />}
           value={list.search}
           onChange={(event) => list.setSearch(event.currentTarget.value)}
-          w={{ base: '100%', xs: 240 }}
+          w={{ base: '100%', xs: 220 }}
         />
-        {filters.map((filter) => (
-          <Filter key={filter.name} filter={filter} list={list} />
-        ))}
+        {selected.length === 0 &&
+          filters.map((filter) => !filter.more && <Filter key={filter.name} filter={filter} list={list} />)}
+        {further.length > 0 && !inUse && (
+          <Button variant="subtle" px="xs" aria-expanded={expanded} onClick={() => setExpanded(!expanded)}>
+            More filters
+          </Button>
+        )}
         <Group gap="xs" ml="auto">
-          {selected.length > 0 && (
+          {(selected.length > 0 ? props.bulk?.(selected) : [])?.map(({ label, run }) => (
+            <Button key={label} variant="default" onClick={run}>
+              {label}
+            </Button>
+          ))}
+          {selected.length > 0 && remove && (
             <Button
               color="red"
               variant="light"
@@ -115,6 +131,13 @@ export function DataList<Row extends { id: string }>(props: Props<Row>): ReactNo
           <ViewMenu />
         </Group>
       </Group>
+      {(expanded || inUse) && (
+        <Group gap="xs" onFocus={() => setExpanded(true)}>
+          {further.map((filter) => (
+            <Filter key={filter.name} filter={filter} list={list} />
+          ))}
+        </Group>
+      )}
       {error && <Alert color="red">{error.message}</Alert>}
       <Paper withBorder hidden={Boolean(error) && !data}>
         {isPending ? (

@@ -11,6 +11,8 @@ export interface Column<Row> {
   sort?: string;
   /** Left out on a narrow screen. */
   minor?: boolean;
+  /** Runs on to further lines, where others are cut short. */
+  wraps?: boolean;
 }
 
 export interface RowAction {
@@ -94,7 +96,11 @@ export function ListTable<Row extends { id: string }>({
     selection?.set(chosen.includes(id) ? chosen.filter((other) => other !== id) : [...chosen, id]);
   return (
     <Table.ScrollContainer minWidth={0} type="native">
-      <Table highlightOnHover={onOpen !== undefined} className={classes.table}>
+      <Table
+        highlightOnHover={onOpen !== undefined}
+        className={classes.table}
+        data-dense={columns.length > 7 || undefined}
+      >
         <Table.Thead>
           <Table.Tr>
             {selection && (
@@ -136,8 +142,8 @@ export function ListTable<Row extends { id: string }>({
                   />
                 </Table.Td>
               )}
-              {columns.map(({ label, render, minor }, index) => (
-                <Table.Td key={label} data-minor={minor || undefined}>
+              {columns.map(({ label, render, minor, wraps }, index) => (
+                <Table.Td key={label} data-minor={minor || undefined} data-wraps={wraps}>
                   {index === 0 && onOpen ? (
                     <Anchor component="button" type="button" size="sm" fw={500} onClick={() => onOpen(row)}>
                       {render(row)}

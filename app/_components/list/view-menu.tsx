@@ -1,12 +1,11 @@
 import { ActionIcon, Menu } from '@mantine/core';
-import { notifications } from '@mantine/notifications';
 import { IconBookmark, IconLink, IconPlus, IconTrash } from '@tabler/icons-react';
 import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import { usePathname } from 'next/navigation';
 import { type ReactNode, use } from 'react';
 import { openForm } from '@/app/_components/form/open-form';
 import { ERRORS, graphql, mutate, request } from '@/app/_lib/api';
-import { failed, perform } from '@/app/_lib/feedback';
+import { copyLink, perform } from '@/app/_lib/feedback';
 import { TenantContext } from '@/app/_lib/session';
 import { savedViewFields } from '@/core/monitoring/reports';
 import { plainSlug } from '@/core/policy/draft';
@@ -27,15 +26,6 @@ export function useSavedViews(slug: string | undefined): UseQueryResult<{ id: st
     queryFn: async () => (slug && (await request(VIEWS, { slug })).tenant?.savedViews) || [],
     staleTime: 60_000,
   });
-}
-
-async function copyLink(): Promise<void> {
-  try {
-    await navigator.clipboard.writeText(location.href);
-    notifications.show({ message: 'Copied the link.', color: 'teal' });
-  } catch {
-    failed('The browser would not copy', 'The address bar holds the same link.');
-  }
 }
 
 /** A list's filters are in its address, so a view is just a link. */
@@ -69,7 +59,7 @@ export function ViewMenu(): ReactNode {
           </Menu.Item>
         ))}
         {views.length > 0 && <Menu.Divider />}
-        <Menu.Item leftSection={<IconLink size={15} />} onClick={copyLink}>
+        <Menu.Item leftSection={<IconLink size={15} />} onClick={() => copyLink(location.href)}>
           Copy a link to this view
         </Menu.Item>
         {maySave && (

@@ -1,4 +1,13 @@
-import { EVERY_ACCEPT, LAST_LINES, ONE_WORD, RADIUS_SECRET, type SetupWriter, TACACS_SECRET } from './writer';
+import {
+  EVERY_ACCEPT,
+  LAST_LINES,
+  ONE_WORD,
+  RADIUS_SECRET,
+  radiusPorts,
+  type SetupWriter,
+  TACACS_SECRET,
+  tacacsPort,
+} from './writer';
 
 function logins(group: string): string[] {
   return [
@@ -17,9 +26,12 @@ export const ARISTA: SetupWriter = {
   unconfirmed:
     'Wi-Fi, and the form of its keys. If the agents are not in the default VRF, add "vrf NAME" after each address.',
   radius: ({ servers }) => [
-    ...servers.map(({ address }) => `radius-server host ${address} key 0 ${RADIUS_SECRET}`),
+    ...servers.map(
+      (server) =>
+        `radius-server host ${server.address}${radiusPorts(server, 'auth-port', 'acct-port')} key 0 ${RADIUS_SECRET}`,
+    ),
     'aaa group server radius POSTERN-RADIUS',
-    ...servers.map(({ address }) => `   server ${address}`),
+    ...servers.map((server) => `   server ${server.address}${radiusPorts(server, 'auth-port', 'acct-port')}`),
     'exit',
   ],
   wired: ({ coaPort }) => [
@@ -41,7 +53,7 @@ export const ARISTA: SetupWriter = {
   ],
   wifi: ({ coaPort }) => [
     "! The lines above are for EOS. Arista's access points are set up in CV-CUE:",
-    '! 1. Under Network Profiles, add each address above as a RADIUS server, with ports 1812 and 1813 and the secret.',
+    '! 1. Under Network Profiles, add each address above as a RADIUS server, with its ports (1812 and 1813 unless given) and the secret.',
     "! 2. In the SSID's Security tab, choose WPA2 or WPA3 with 802.1X, and those servers for authentication and accounting.",
     `! 3. Turn on Change of Authorization, and Dynamic VLANs. It listens on 3799, and Postern sends to ${coaPort}.`,
   ],
@@ -53,9 +65,9 @@ export const ARISTA: SetupWriter = {
     'aaa authorization commands all default local',
   ],
   tacacsAdministration: ({ servers }) => [
-    ...servers.map(({ address }) => `tacacs-server host ${address} key 0 ${TACACS_SECRET}`),
+    ...servers.map((server) => `tacacs-server host ${server.address}${tacacsPort(server)} key 0 ${TACACS_SECRET}`),
     'aaa group server tacacs+ POSTERN-TACACS',
-    ...servers.map(({ address }) => `   server ${address}`),
+    ...servers.map((server) => `   server ${server.address}${tacacsPort(server)}`),
     'exit',
     'aaa authentication enable default group POSTERN-TACACS local',
     'aaa accounting commands all default start-stop group POSTERN-TACACS',

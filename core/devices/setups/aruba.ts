@@ -1,11 +1,14 @@
 import {
   EVERY_ACCEPT,
   LAST_LINES,
+  lineOf,
   ONE_WORD,
   RADIUS_SECRET,
+  radiusPorts,
   type SetupWriter,
   type Site,
   TACACS_SECRET,
+  tacacsPort,
 } from './writer';
 
 function switchLogins(group: string): string[] {
@@ -24,9 +27,12 @@ export const ARUBA: SetupWriter = {
   secrets: `${ONE_WORD} It may have 32 characters.`,
   unconfirmed: 'the lines for ports. If the agents are not in the default VRF, add "vrf NAME" after each address.',
   radius: ({ servers, coaPort }) => [
-    ...servers.map(({ address }) => `radius-server host ${address} key plaintext ${RADIUS_SECRET}`),
+    ...servers.map(
+      (server) =>
+        `radius-server host ${server.address}${radiusPorts(server, 'port', 'acct-port')} key plaintext ${RADIUS_SECRET}`,
+    ),
     'aaa group server radius POSTERN-RADIUS',
-    ...servers.map(({ address }) => `    server ${address}`),
+    ...servers.map((server) => `    server ${server.address}${radiusPorts(server, 'port')}`),
     '    exit',
     'radius dyn-authorization enable',
     `radius dyn-authorization port ${coaPort}`,
@@ -57,9 +63,11 @@ export const ARUBA: SetupWriter = {
     ...switchLogins('POSTERN-RADIUS'),
   ],
   tacacsAdministration: ({ servers }) => [
-    ...servers.map(({ address }) => `tacacs-server host ${address} key plaintext ${TACACS_SECRET}`),
+    ...servers.map(
+      (server) => `tacacs-server host ${server.address}${tacacsPort(server)} key plaintext ${TACACS_SECRET}`,
+    ),
     'aaa group server tacacs POSTERN-TACACS',
-    ...servers.map(({ address }) => `    server ${address}`),
+    ...servers.map((server) => `    server ${server.address}${tacacsPort(server)}`),
     '    exit',
     '! Level 15 makes an administrator, and level 1 an operator. Command sets do not hold in the web interface.',
     ...switchLogins('POSTERN-TACACS'),
@@ -98,9 +106,11 @@ export const ARUBA_WIRELESS: SetupWriter = {
   unconfirmed:
     'all of it. It is for AOS 8 controllers; Instant and Central have the same settings in their web interface.',
   radius: (site) => [
-    ...site.servers.flatMap(({ name, address }) => [
+    ...site.servers.flatMap(({ name, address, radiusPort }) => [
       `aaa authentication-server radius "${name}-R"`,
       `    host "${address}"`,
+      `    authport ${radiusPort}`,
+      `    acctport ${radiusPort + 1}`,
       `    key "${RADIUS_SECRET}"`,
       '    exit',
       `aaa rfc-3576-server "${address}"`,
@@ -143,9 +153,10 @@ export const ARUBA_WIRELESS: SetupWriter = {
     ...controllerLogins('POSTERN-RADIUS'),
   ],
   tacacsAdministration: (site) => [
-    ...site.servers.flatMap(({ name, address }) => [
-      `aaa authentication-server tacacs "${name}-T"`,
-      `    host "${address}"`,
+    ...site.servers.flatMap((server) => [
+      `aaa authentication-server tacacs "${server.name}-T"`,
+      `    host "${server.address}"`,
+      ...lineOf(tacacsPort(server, 'tcp-port'), '    '),
       `    key "${TACACS_SECRET}"`,
       '    session-authorization',
       '    exit',

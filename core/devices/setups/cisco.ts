@@ -1,11 +1,14 @@
 import {
   EVERY_ACCEPT,
   LAST_LINES,
+  lineOf,
   ONE_WORD,
   RADIUS_SECRET,
+  radiusPorts,
   type SetupWriter,
   type Site,
   TACACS_SECRET,
+  tacacsPort,
 } from './writer';
 
 const LEVELS = Array.from({ length: 16 }, (_, level) => level);
@@ -49,9 +52,9 @@ export const CISCO_IOS: SetupWriter = {
   unconfirmed: 'the lines for ports and WLANs, which differ between releases.',
   common: ['aaa new-model'],
   radius: (site) => [
-    ...site.servers.flatMap(({ name, address, family }) => [
+    ...site.servers.flatMap(({ name, address, family, radiusPort }) => [
       `radius server ${name}-R`,
-      ` address ${family} ${address} auth-port 1812 acct-port 1813`,
+      ` address ${family} ${address} auth-port ${radiusPort} acct-port ${radiusPort + 1}`,
       ` key 0 ${RADIUS_SECRET}`,
     ]),
     'aaa group server radius POSTERN-RADIUS',
@@ -114,9 +117,10 @@ export const CISCO_IOS: SetupWriter = {
     ...iosLogins('POSTERN-RADIUS'),
   ],
   tacacsAdministration: ({ servers }) => [
-    ...servers.flatMap(({ name, address, family }) => [
-      `tacacs server ${name}-T`,
-      ` address ${family} ${address}`,
+    ...servers.flatMap((server) => [
+      `tacacs server ${server.name}-T`,
+      ` address ${server.family} ${server.address}`,
+      ...lineOf(tacacsPort(server), ' '),
       ` key 0 ${TACACS_SECRET}`,
     ]),
     'aaa group server tacacs+ POSTERN-TACACS',
@@ -158,7 +162,8 @@ export const CISCO_NXOS: SetupWriter = {
   unconfirmed: 'CoA, which only later releases have, and the lines for ports.',
   radius: (site) => [
     ...site.servers.map(
-      ({ address }) => `radius-server host ${address} key 0 "${RADIUS_SECRET}" authentication accounting`,
+      (server) =>
+        `radius-server host ${server.address} key 0 "${RADIUS_SECRET}"${radiusPorts(server, 'auth-port', 'acct-port')} authentication accounting`,
     ),
     ...nexusGroup('radius', 'POSTERN-RADIUS', site),
   ],
@@ -181,7 +186,9 @@ export const CISCO_NXOS: SetupWriter = {
   ],
   tacacsAdministration: (site) => [
     'feature tacacs+',
-    ...site.servers.map(({ address }) => `tacacs-server host ${address} key 0 "${TACACS_SECRET}"`),
+    ...site.servers.map(
+      (server) => `tacacs-server host ${server.address} key 0 "${TACACS_SECRET}"${tacacsPort(server)}`,
+    ),
     ...nexusGroup('tacacs+', 'POSTERN-TACACS', site),
     '! A shell profile needs the optional pair shell:roles, with a value such as "network-admin".',
     ...nexusLogins('POSTERN-TACACS'),

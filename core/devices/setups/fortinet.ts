@@ -1,5 +1,5 @@
 import { FORTINET_ADMINISTRATORS } from '@/core/devices/vendors';
-import { RADIUS_SECRET, type SetupWriter, type Site, TACACS_SECRET } from './writer';
+import { lineOf, RADIUS_SECRET, radiusPorts, type SetupWriter, type Site, TACACS_SECRET, tacacsPort } from './writer';
 
 const SECRETS =
   'In a secret, put a backslash before each quote and backslash. One with a question mark must be changed in Postern first.';
@@ -16,18 +16,31 @@ function entry(name: string | number, lines: string[]): string[] {
   return [`edit ${JSON.stringify(name)}`, ...indent(lines), 'next'];
 }
 
-function ranked({ servers }: Site, word: string, secret: string): string[] {
-  return servers.flatMap(({ address }, index) => {
-    const rank = ['', 'secondary-', 'tertiary-'][index];
-    return [`set ${rank}server "${address}"`, `set ${rank}${word} "${secret}"`];
-  });
+/** It has one port for all servers of an entry, so one that listens elsewhere is left out. */
+function ranked({ servers }: Site, port: 'radiusPort' | 'tacacsPort', word: string, secret: string): string[] {
+  const [first] = servers;
+  const lines = servers
+    .filter((server) => server[port] === first[port])
+    .flatMap(({ address }, index) => {
+      const rank = ['', 'secondary-', 'tertiary-'][index];
+      return [`set ${rank}server "${address}"`, `set ${rank}${word} "${secret}"`];
+    });
+  return [
+    ...lines,
+    ...lineOf(port === 'radiusPort' ? radiusPorts(first, 'set radius-port') : tacacsPort(first, 'set port')),
+  ];
 }
 
 function accountingServers({ servers }: Site, name: string): string[] {
   return block(
     name,
-    servers.flatMap(({ address }, index) =>
-      entry(index + 1, ['set status enable', `set server "${address}"`, `set secret "${RADIUS_SECRET}"`]),
+    servers.flatMap(({ address, radiusPort }, index) =>
+      entry(index + 1, [
+        'set status enable',
+        `set server "${address}"`,
+        `set port ${radiusPort + 1}`,
+        `set secret "${RADIUS_SECRET}"`,
+      ]),
     ),
   );
 }
@@ -38,7 +51,7 @@ function radius(site: Site, accounting: string): string[] {
     ...block(
       'user radius',
       entry('postern-radius', [
-        ...ranked(site, 'secret', RADIUS_SECRET),
+        ...ranked(site, 'radiusPort', 'secret', RADIUS_SECRET),
         'set auth-type pap',
         'set radius-coa enable',
         'set acct-interim-interval 600',
@@ -53,7 +66,7 @@ function tacacs(site: Site): string[] {
     ...block(
       'user tacacs+',
       entry('postern-tacacs', [
-        ...ranked(site, 'key', TACACS_SECRET),
+        ...ranked(site, 'tacacsPort', 'key', TACACS_SECRET),
         'set authen-type pap',
         'set authorization enable',
       ]),

@@ -10,6 +10,7 @@ import { JUNOS } from './junos';
 import { MIKROTIK } from './mikrotik';
 import { MERAKI, MIST, UNIFI } from './web';
 import type { Section, Server, SetupWriter, Site } from './writer';
+import { USUAL_PORTS } from './writer';
 
 // Configuration to paste into a device.
 
@@ -40,6 +41,8 @@ export const SETUP_PURPOSE: Choice<SetupPurpose> = {
 export interface DeviceSetup {
   /** The addresses of the agents. */
   servers: string[];
+  /** By address, where they are known. */
+  ports?: ReadonlyMap<string, typeof USUAL_PORTS>;
   /** Whether the device has a secret for each. */
   radius: boolean;
   tacacs: boolean;
@@ -81,8 +84,8 @@ function usualParts(vendor: Vendor, setup: DeviceSetup): Part[] {
   return [network, administration].flatMap((parts) => (typeof parts === 'string' ? [] : parts));
 }
 
-function serverAt(address: string, index: number): Server {
-  return { address, name: `POSTERN${index + 1}`, family: address.includes(':') ? 'ipv6' : 'ipv4' };
+function serverAt(address: string, index: number, ports = USUAL_PORTS): Server {
+  return { address, name: `POSTERN${index + 1}`, family: address.includes(':') ? 'ipv6' : 'ipv4', ...ports };
 }
 
 export function deviceSetup(vendor: Vendor, setup: DeviceSetup, purpose: SetupPurpose | null = null): string {
@@ -90,7 +93,8 @@ export function deviceSetup(vendor: Vendor, setup: DeviceSetup, purpose: SetupPu
   const parts = purpose ? partsFor(vendor, purpose, setup) : usualParts(vendor, setup);
   if (typeof parts === 'string') throw new Refusal('BAD_REQUEST', parts);
   const [first = '<AGENT-ADDRESS>', ...others] = setup.servers.slice(0, maxServers);
-  const site: Site = { servers: [first, ...others].map(serverAt) as Site['servers'], coaPort: setup.coaPort };
+  const servers = [first, ...others].map((address, index) => serverAt(address, index, setup.ports?.get(address)));
+  const site: Site = { servers: servers as Site['servers'], coaPort: setup.coaPort };
 
   const remark = (text: string): string => (comment ? `${comment} ${text}` : text);
   const preface = [

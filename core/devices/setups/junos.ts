@@ -1,4 +1,4 @@
-import { RADIUS_SECRET, type SetupWriter, TACACS_SECRET } from './writer';
+import { RADIUS_SECRET, radiusPorts, type SetupWriter, TACACS_SECRET, tacacsPort } from './writer';
 
 function logins(method: string): string[] {
   return [
@@ -21,8 +21,8 @@ export const JUNOS: SetupWriter = {
   // Ports and logins each have a list of servers of their own.
   radius: () => [],
   wired: ({ servers, coaPort }) => [
-    ...servers.flatMap(({ address }) => [
-      `set access radius-server ${address} port 1812 accounting-port 1813 secret "${RADIUS_SECRET}"`,
+    ...servers.flatMap(({ address, radiusPort }) => [
+      `set access radius-server ${address} port ${radiusPort} accounting-port ${radiusPort + 1} secret "${RADIUS_SECRET}"`,
       `set access radius-server ${address} dynamic-request-port ${coaPort}`,
       `set access profile POSTERN radius authentication-server ${address}`,
       `set access profile POSTERN radius accounting-server ${address}`,
@@ -38,12 +38,17 @@ export const JUNOS: SetupWriter = {
     'delete protocols dot1x authenticator interface <PORT> guest-vlan',
   ],
   radiusAdministration: ({ servers }) => [
-    ...servers.map(({ address }) => `set system radius-server ${address} secret "${RADIUS_SECRET}"`),
+    ...servers.map(
+      (server) =>
+        `set system radius-server ${server.address}${radiusPorts(server, 'port', 'accounting-port')} secret "${RADIUS_SECRET}"`,
+    ),
     '# A profile needs the administrator role postern-admin or postern-read-only.',
     ...logins('radius'),
   ],
   tacacsAdministration: ({ servers }) => [
-    ...servers.map(({ address }) => `set system tacplus-server ${address} secret "${TACACS_SECRET}"`),
+    ...servers.map(
+      (server) => `set system tacplus-server ${server.address}${tacacsPort(server)} secret "${TACACS_SECRET}"`,
+    ),
     '# Without this, a login goes on when its authorization is refused.',
     'set system tacplus-options strict-authorization',
     '# A shell profile needs the pair local-user-name, for the service junos-exec: postern-admin or postern-read-only.',

@@ -1,8 +1,9 @@
-import { RADIUS_SECRET, type SetupWriter, type Site } from './writer';
+import { RADIUS_SECRET, radiusPorts, type SetupWriter, type Site } from './writer';
 
 function serversFor(service: string, { servers }: Site): string[] {
   return servers.map(
-    ({ address }) => `/radius add service=${service} address=${address} secret="${RADIUS_SECRET}" timeout=3s`,
+    (server) =>
+      `/radius add service=${service} address=${server.address}${radiusPorts(server, 'authentication-port', 'accounting-port', '=')} secret="${RADIUS_SECRET}" timeout=3s`,
   );
 }
 

@@ -4,7 +4,7 @@ import { AS_IT_IS, type Section, type SetupWriter } from './writer';
 
 function servers(listensOn: number): Section {
   return ({ servers, coaPort }) => [
-    `The RADIUS servers are ${servers.map(({ address }) => address).join(', ')}: port 1812, and 1813 for accounting, with this device's RADIUS secret.`,
+    `The RADIUS servers are ${[...Map.groupBy(servers, ({ radiusPort }) => radiusPort)].map(([port, alike]) => `${alike.map(({ address }) => address).join(', ')}: port ${port}, and ${port + 1} for accounting`).join('; and ')}, with this device's RADIUS secret.`,
     ...(coaPort === listensOn ? [] : [`In Postern, change this device's CoA port from ${coaPort} to ${listensOn}.`]),
     'Each switch or access point asks from its own address, so give this device all of them, or their subnet.',
   ];

@@ -1,4 +1,4 @@
-// No name or secret of a tenant's is ever written into these texts. Only addresses and a port are, and the rest are placeholders.
+// No name or secret of a tenant's is ever written into these texts. Only addresses and ports are, and the rest are placeholders.
 
 export const RADIUS_SECRET = '<RADIUS-SECRET>';
 export const TACACS_SECRET = '<TACACS-SECRET>';
@@ -8,6 +8,26 @@ export interface Server {
   /** POSTERN1, POSTERN2 and so on. */
   name: string;
   family: 'ipv4' | 'ipv6';
+  /** Accounting is at the next port. */
+  radiusPort: number;
+  tacacsPort: number;
+}
+
+export const USUAL_PORTS = { radiusPort: 1812, tacacsPort: 49 };
+
+/** The words that name a server's RADIUS ports, each after `joint`. Nothing for the usual ones. */
+export function radiusPorts({ radiusPort }: Server, authentication: string, accounting?: string, joint = ' '): string {
+  if (radiusPort === USUAL_PORTS.radiusPort) return '';
+  return ` ${authentication}${joint}${radiusPort}${accounting ? ` ${accounting}${joint}${radiusPort + 1}` : ''}`;
+}
+
+export function tacacsPort(server: Server, word = 'port'): string {
+  return server.tacacsPort === USUAL_PORTS.tacacsPort ? '' : ` ${word} ${server.tacacsPort}`;
+}
+
+/** Such words as a line of their own, if there are any. */
+export function lineOf(words: string, indent = ''): string[] {
+  return words ? [indent + words.trim()] : [];
 }
 
 export interface Site {

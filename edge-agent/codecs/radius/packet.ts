@@ -1,3 +1,4 @@
+import type { RadiusAttribute } from '@/core/radius/attribute';
 import { cutText, decodeText, MalformedPacket } from '@/edge-agent/codecs/wire';
 
 export const Code = {
@@ -146,12 +147,18 @@ export class RadiusPacket {
   }
 
   /** In base64, the attributes whose types are marked, as many as fit in `most` bytes. */
-  excerpt(marked: Uint8Array, most: number): string | undefined {
+  excerpt(marked: Uint8Array, { vendor, path }: RadiusAttribute, most: number): string | undefined {
     const { bytes, length } = this;
     let size = 0;
     for (let at = HEADER_LENGTH; at < length; at += bytes[at + 1]!) {
       const end = at + bytes[at + 1]!;
-      if (marked[bytes[at]!] && size + end - at <= most) for (let i = at; i < end; i++) SCRATCH[size++] = bytes[i]!;
+      const ofVendor =
+        bytes[at] === Attribute.VendorSpecific &&
+        end > at + 8 &&
+        bytes.readUInt32BE(at + 2) === vendor &&
+        bytes[at + 6] === path[0];
+      if ((ofVendor || marked[bytes[at]!]) && size + end - at <= most)
+        for (let i = at; i < end; i++) SCRATCH[size++] = bytes[i]!;
     }
     return size > 0 ? SCRATCH.toString('base64', 0, size) : undefined;
   }

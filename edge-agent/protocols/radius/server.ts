@@ -3,7 +3,9 @@ import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { codeOf } from '@/core/errors';
+import { MAX_AGENT_ADDRESSES } from '@/core/sync/messages';
 import { SECOND } from '@/core/time';
+import { normalizeAddress } from '@/core/values/ip';
 import { listenFailure } from '@/core/values/port';
 import type { RadiusService } from './exchange';
 import { GENERATION_MS } from './reply-cache';
@@ -15,6 +17,15 @@ const RECEIVE_BUFFER = 4 * 1024 * 1024;
 function localAddresses(): string[] {
   const all = Object.values(networkInterfaces()).flatMap((entries) => entries ?? []);
   return [...new Set(all.filter(({ scopeid }) => !scopeid).map(({ address }) => address))];
+}
+
+/** The addresses to give to devices. Loopback is one only if there is no other. */
+export function reachableAt(given: string[]): string[] {
+  const all = given.length === 0 || given.some((address) => /^[0:.]+$/.test(address)) ? localAddresses() : given;
+  const outer = all.filter((address) => !/^(127\.|::1$)/.test(address));
+  return (outer.length > 0 ? outer : all)
+    .flatMap((address) => normalizeAddress(address) ?? [])
+    .slice(0, MAX_AGENT_ADDRESSES);
 }
 
 async function bind(address: string, port: number): Promise<Socket> {

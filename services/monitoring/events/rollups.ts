@@ -1,15 +1,15 @@
 import type { AuthenticationEvent } from '@/core/sync/events';
-import { HOUR, MINUTE } from '@/core/time';
+import { MINUTE } from '@/core/time';
 import { localTime } from '@/core/values/date';
 import { foldName } from '@/core/values/text';
 import type { TenantScope } from '@/services/platform/tenant-scope';
 
 // Counts that are kept up as events arrive, so that no chart and no bill reads the log.
 
-/** LOGINS and COMMANDS are totals. The others count only failures, by their code, name or address. */
+/** LOGINS and COMMANDS are totals. The others count only failed logins, by their code, name or address. */
 export type Dimension = 'LOGINS' | 'COMMANDS' | 'RESULT' | 'IDENTITY' | 'DEVICE' | 'UNKNOWN_DEVICE';
 
-/** The totals are finer, so that a spike shows in time. */
+/** Fine enough that a spike shows in time. */
 export const TOTAL_STEP = 10 * MINUTE;
 /** Anyone can make up names, so only the commonest of each upload are counted. */
 const MAX_KEYS = 200;
@@ -30,7 +30,7 @@ function tally(events: AuthenticationEvent[]): Count[] {
     key: string | undefined,
   ): void {
     if (key === undefined) return;
-    const at = time - (time % (key === '' ? TOTAL_STEP : HOUR));
+    const at = time - (time % TOTAL_STEP);
     const id = `${at} ${dimension} ${key}`;
     const count = counts.get(id) ?? { at, dimension, key, passed: 0, failed: 0 };
     count[outcome === 'PASSED' ? 'passed' : 'failed'] += 1 + repeats;
@@ -39,7 +39,7 @@ function tally(events: AuthenticationEvent[]): Count[] {
   for (const event of events) {
     const { method, outcome, result, identity, device, source } = event;
     add(event, method === 'Authorization' ? 'COMMANDS' : 'LOGINS', '');
-    if (outcome === 'PASSED') continue;
+    if (outcome === 'PASSED' || method === 'Authorization') continue;
     add(event, 'RESULT', result || undefined);
     add(event, 'IDENTITY', identity ? foldName(identity) : undefined);
     add(event, result === 'UNKNOWN_DEVICE' ? 'UNKNOWN_DEVICE' : 'DEVICE', device || source || undefined);

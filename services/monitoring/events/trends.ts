@@ -26,6 +26,7 @@ export interface Trends {
   causes: Ranked[];
   identities: Ranked[];
   devices: Ranked[];
+  commandsDenied: number;
 }
 
 const STEPS: Record<Period, number> = { HOUR: TOTAL_STEP, DAY: HOUR, WEEK: 6 * HOUR, MONTH: 24 * HOUR };
@@ -54,7 +55,7 @@ export async function loginPoints(tx: Tx, now: number, step: number, count: numb
 export async function mostFailed(tx: Tx, dimensions: Dimension[], since: number, take: number): Promise<Ranked[]> {
   const rows = await tx.rollup.groupBy({
     by: ['key'],
-    where: { dimension: { in: dimensions }, at: { gte: new Date(since - (since % HOUR)) } },
+    where: { dimension: { in: dimensions }, at: { gte: new Date(since - (since % TOTAL_STEP)) } },
     _sum: { failed: true },
     orderBy: [{ _sum: { failed: 'desc' } }, { key: 'asc' }],
     take,
@@ -72,8 +73,13 @@ export async function readTrends(access: TenantAccess, period: Period): Promise<
       (PERIOD_HOURS[period] * HOUR) / STEPS[period],
     );
     const top = (...dimensions: Dimension[]): Promise<Ranked[]> => mostFailed(tx, dimensions, points[0]?.at ?? 0, TOP);
+    const commands = await tx.rollup.aggregate({
+      where: { dimension: 'COMMANDS', at: { gte: new Date(points[0]?.at ?? 0) } },
+      _sum: { failed: true },
+    });
     return {
       ...sumOf(points),
+      commandsDenied: commands._sum.failed ?? 0,
       points,
       causes: (await top('RESULT')).map((cause) => ({ ...cause, label: explainResult(cause.key).reason })),
       identities: await top('IDENTITY'),

@@ -1,4 +1,5 @@
 import { ACCOUNT_STATUS, type AccountStatus } from '@/core/accounts/status';
+import { namedPage } from '@/core/entities/pages';
 import { Refusal } from '@/core/errors';
 import { explainResult } from '@/core/log/results';
 import { addressFinder, addressNumber, normalizeAddress } from '@/core/values/ip';
@@ -11,16 +12,17 @@ import { allTenants } from '@/services/tenants/tenants';
 
 export interface Hit {
   tenant: TenantAccess;
-  kind: 'user' | 'host' | 'device' | 'session' | 'login';
+  kind: 'user' | 'host' | 'device' | 'session' | 'login' | 'directory user' | 'agent' | 'group';
   name: string;
   detail: string;
   /** The console's page for it, within the tenant. */
   page: string;
+  detailPage: string;
 }
 
 interface Row {
   kind: Hit['kind'];
-  id: string;
+  id: string | null;
   name: string | null;
   /** An account's status, or a login's result. */
   state: string;
@@ -43,6 +45,9 @@ const STATION = `translate(lower(station), '-:.', '') = $1->>'digits'`;
 const HOSTS = `(SELECT 'host', id, mac, status::text, ARRAY[]::text[] FROM "Host"
   WHERE key = ANY (ARRAY(SELECT jsonb_array_elements_text($1->'covering'))) LIMIT ${PER_KIND})`;
 const USERS = `(SELECT 'user', id, name, status::text, ARRAY[]::text[] FROM "User" WHERE ${KEY_STARTS})`;
+const DIRECTORY_USERS = `(SELECT 'directory user', NULL::uuid, name, store, ARRAY[]::text[] FROM "DirectoryUser" WHERE ${KEY_STARTS})`;
+const AGENTS = `(SELECT 'agent', id, name, '', addresses FROM "Agent" WHERE ${KEY_STARTS})`;
+const GROUPS = `(SELECT 'group', id, name, '', ARRAY[path] FROM "IdentityGroup" WHERE starts_with(lower(name), $1->>'text') ORDER BY key LIMIT ${PER_KIND})`;
 const DEVICES = `(SELECT 'device', id, name, '', addresses FROM "Device" WHERE ${KEY_STARTS})`;
 const DEVICES_AT = `(SELECT 'device', id, name, '', addresses FROM "Device" WHERE EXISTS (SELECT FROM unnest(addresses) AS entry WHERE
   CASE WHEN entry LIKE '%-%' THEN ${IP} BETWEEN split_part(entry, '-', 1)::inet AND split_part(entry, '-', 2)::inet ELSE ${IP} <<= entry::inet END))`;
@@ -60,11 +65,17 @@ function queryOf(...lists: string[]): string {
 function describe({ kind, id, name: found, state, places }: Row, text: string): Omit<Hit, 'tenant'> {
   const name = found ?? text;
   const query = `?q=${encodeURIComponent(name)}`;
-  if (kind === 'session') return { kind, name, detail: `At ${places[0]}`, page: `sessions${query}` };
-  if (kind === 'login')
-    return { kind, name, detail: `At ${places[0]}: ${explainResult(state).reason}`, page: `log${query}` };
-  const detail = kind === 'device' ? places.slice(0, 3).join(', ') : ACCOUNT_STATUS.values[state as AccountStatus];
-  return { kind, name, detail, page: `${kind}s?open=${id}` };
+  if (kind === 'session' || kind === 'login') {
+    const page = `${kind === 'login' ? 'log' : 'sessions'}${query}`;
+    const detail = `At ${places[0]}${kind === 'login' ? `: ${explainResult(state).reason}` : ''}`;
+    const mac = parseMac(text);
+    return { kind, name, detail, page, detailPage: mac ? namedPage('hosts', formatMac(mac)) : page };
+  }
+  if (kind === 'directory user')
+    return { kind, name, detail: state, page: `log${query}`, detailPage: namedPage('users', name) };
+  const list = kind === 'group' ? 'identity-groups' : `${kind}s`;
+  const detail = state ? ACCOUNT_STATUS.values[state as AccountStatus] : places.slice(0, 3).join(', ');
+  return { kind, name, detail, page: `${list}?open=${id}`, detailPage: `${list}/${id}` };
 }
 
 /** Of a tenant's devices that have an address, the one that would answer for it. */
@@ -74,14 +85,16 @@ function mostSpecific(rows: Row[], address: bigint): Row[] {
   return rows.filter((row) => row.kind !== 'device' || row === chosen);
 }
 
-/** Finds a user or a device by the start of its name, and anything by a whole MAC or IP address. */
+/** Finds a user, a device, an agent or a group by the start of its name, and anything by a whole MAC or IP address. */
 export async function searchTenants(context: Context, given: string): Promise<Hit[]> {
   if (given.length > 256) throw new Refusal('BAD_REQUEST', 'Search for at most 256 characters.');
   const text = normalizeAddress(given.trim()) ?? foldName(storableText(given.trim()));
   if (text.length < 2) return [];
   const mac = parseMac(text);
   const address = normalizeAddress(text) === null ? null : addressNumber(text);
-  const query = mac ? queryOf(HOSTS) : queryOf(USERS, address === null ? DEVICES : DEVICES_AT);
+  const query = mac
+    ? queryOf(HOSTS)
+    : queryOf(USERS, ...(address === null ? [DIRECTORY_USERS, DEVICES, AGENTS, GROUPS] : [DEVICES_AT]));
   const tenants = await allTenants(context);
   const wanted = {
     text,

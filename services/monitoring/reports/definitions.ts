@@ -125,6 +125,7 @@ export const USAGE_COLUMNS: Report<Usage>['columns'] = {
   Hosts: (row) => row.hosts,
   Devices: (row) => row.devices,
   Agents: (row) => row.agents,
+  'Directory users': (row) => row.directoryUsers,
 };
 
 export const REPORTS: Record<ReportKind, Report> = {

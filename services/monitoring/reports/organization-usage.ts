@@ -19,6 +19,7 @@ export async function usageOfOrganization(context: Context, id: string, month: s
     commands: sum('commands'),
     users: sum('users'),
     activeUsers: sum('activeUsers'),
+    directoryUsers: sum('directoryUsers'),
     hosts: sum('hosts'),
     devices: sum('devices'),
     agents: sum('agents'),

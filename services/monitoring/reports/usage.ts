@@ -16,15 +16,19 @@ import { startOfDay } from './run';
 
 export type UsageLine = Usage & { tenant: TenantAccess };
 
+const DIRECTORY_USERS = `(SELECT count(*) FROM "DirectoryUser" WHERE "lastLoginAt" >= ${timeIn('since')})`;
+
 /** Raises a month's peaks to what the tenant holds now. Logins are counted as they arrive. */
 const SAMPLE = `WITH sampled AS (
-    INSERT INTO "Usage" AS u ("tenantId", month, users, "activeUsers", hosts, devices, agents)
-    SELECT current_tenant(), $1->>'month', count(*) FILTER (WHERE enabled), count(*) FILTER (WHERE "lastLoginAt" >= ${timeIn('since')}),
+    INSERT INTO "Usage" AS u ("tenantId", month, users, "activeUsers", "directoryUsers", hosts, devices, agents)
+    SELECT current_tenant(), $1->>'month', count(*) FILTER (WHERE enabled), count(*) FILTER (WHERE "lastLoginAt" >= ${timeIn('since')}) + ${DIRECTORY_USERS},
+      ${DIRECTORY_USERS},
       (SELECT count(*) FROM "Host" WHERE enabled), (SELECT count(*) FROM "Device"),
       (SELECT count(*) FROM "Agent" WHERE "signingKey" IS NOT NULL AND "revokedAt" IS NULL)
     FROM "User" WHERE "technicianId" IS NULL
     ON CONFLICT ("tenantId", month) DO UPDATE SET users = greatest(u.users, excluded.users),
       "activeUsers" = greatest(u."activeUsers", excluded."activeUsers"), hosts = greatest(u.hosts, excluded.hosts),
+      "directoryUsers" = greatest(u."directoryUsers", excluded."directoryUsers"),
       devices = greatest(u.devices, excluded.devices), agents = greatest(u.agents, excluded.agents)
     RETURNING *)
   SELECT * FROM sampled`;

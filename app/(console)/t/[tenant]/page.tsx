@@ -9,10 +9,10 @@ import type { ReactNode } from 'react';
 import { Figures } from '@/app/_components/charts';
 import { DeviceAdministration } from '@/app/_components/device-administration';
 import { Page, Time } from '@/app/_components/display';
+import { RecentLogins } from '@/app/_components/log/recent-logins';
 import { graphql, request } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
 import { entityOfKind } from '@/core/entities';
-import { LatestLogins } from './log/latest-logins';
 import { Trends } from './trends';
 
 const OVERVIEW = graphql(`
@@ -169,7 +169,7 @@ export default function OverviewPage(): ReactNode {
           <Checklist overview={overview} />
           <Counts overview={overview} />
           {overview.any.nodes.length > 0 && <Trends />}
-          <LatestLogins />
+          <RecentLogins title="Latest logins" />
         </>
       )}
     </Page>

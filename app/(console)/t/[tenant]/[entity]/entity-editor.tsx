@@ -1,8 +1,8 @@
 import { Alert, Drawer } from '@mantine/core';
-import { type ReactNode, useEffect, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Facts } from '@/app/_components/display';
-import { FieldsForm, type Values } from '@/app/_components/form/fields-form';
-import { getItem, type Item, saveItem } from '@/app/_lib/entity-api';
+import { FieldsForm, type FormProps, type Values } from '@/app/_components/form/fields-form';
+import { getItem, type Item, type Saved, saveItem } from '@/app/_lib/entity-api';
 import { changed } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
 import { useUrlState } from '@/app/_lib/use-url-state';
@@ -33,22 +33,33 @@ function copyOf({ keyField }: Collection, item: Item): Record<string, unknown> {
   return { ...item, builtIn: false, [keyField]: '', name: `${item.name}-copy` };
 }
 
+interface Props {
+  definition: Collection;
+  preset?: Values;
+  /** In place of the usual parts of the form. */
+  form?: Partial<Pick<FormProps<Saved>, 'fields' | 'inputs' | 'children' | 'tools' | 'follow'>>;
+}
+
 /** Opened by `?open=ID`, by `?open=new`, or to duplicate by `?open=new&from=ID`. `preset` is what the page has decided. */
-export function EntityEditor({ definition, preset = {} }: { definition: Collection; preset?: Values }): ReactNode {
+export function EntityEditor({ definition, preset = {}, form: given }: Props): ReactNode {
   const tenant = useTenant();
   const [params, setParams] = useUrlState();
   const open = params.get('open');
   const creating = open === 'new';
   const sourceId = creating ? params.get('from') : open;
   const { item, error } = useItem(tenant.slug, definition, sourceId);
+  const entered = useRef<Values>({});
+  const closer = useRef<() => void>(null);
   const existing = creating ? undefined : item;
   const close = (): void => setParams({ open: null, from: null, preset: null });
-  const { Details, starting, form, afterCreate } = EXTRAS[definition.kind] ?? {};
+  const { Details, starting, form, afterCreate, save = saveItem } = EXTRAS[definition.kind] ?? {};
   const facts = Object.entries(definition.fields).filter(
     ([name, field]) => (field.readOnly || (field.fixed && field.column)) && name !== definition.keyField,
   );
 
-  const fields = Object.fromEntries(Object.entries(definition.fields).filter(([name]) => !(name in preset)));
+  const fields = Object.fromEntries(
+    Object.entries(given?.fields ?? definition.fields).filter(([name]) => !(name in preset)),
+  );
   const roomy = Object.values(fields).some(({ type, code }) => code || type === 'records' || type === 'condition');
 
   // The drawer opens once there is a form, so that the focus lands in it.
@@ -57,7 +68,7 @@ export function EntityEditor({ definition, preset = {} }: { definition: Collecti
     <Drawer
       opened={ready}
       {...(roomy && { size: 880 })}
-      onClose={close}
+      onClose={() => (closer.current ?? close)()}
       closeOnClickOutside={false}
       title={existing ? nameOf(definition, existing) : creating && `New ${definition.label}`}
     >
@@ -66,22 +77,26 @@ export function EntityEditor({ definition, preset = {} }: { definition: Collecti
         <FieldsForm
           key={open}
           {...form}
+          {...given}
+          closer={closer}
           fields={fields}
           mode={creating ? 'create' : 'update'}
           initial={existing ?? { ...(item ? copyOf(definition, item) : starting?.(params.get('preset'))), ...preset }}
           readOnly={!tenant.may('CONFIGURE')}
           submitLabel={creating ? `Create ${definition.label}` : 'Save'}
-          submit={(input) =>
-            saveItem(tenant.slug, definition, existing ?? null, creating ? { ...input, ...preset } : input)
-          }
+          submit={(input) => {
+            entered.current = input;
+            return save(tenant.slug, definition, existing ?? null, creating ? { ...input, ...preset } : input);
+          }}
           onCancel={close}
           onDone={({ item: saved }) => {
             close();
             if (!saved) return;
             changed(`${creating ? 'Created' : 'Saved'} ${nameOf(definition, saved)}.`);
-            if (creating) afterCreate?.(tenant, saved);
+            if (creating) afterCreate?.(tenant, saved, entered.current);
           }}
         >
+          {given?.children}
           {existing && Details && <Details item={existing} />}
           {existing && <Facts facts={facts.map(([name, field]) => [field.label, fieldValue(existing, name, field)])} />}
         </FieldsForm>

@@ -1,8 +1,9 @@
 import type { ComponentType } from 'react';
 import type { FormProps, Values } from '@/app/_components/form/fields-form';
 import type { Column, RowAction } from '@/app/_components/list/list-table';
+import { userActions } from '@/app/_components/user-actions';
 import type { Outcome } from '@/app/_lib/api';
-import type { Item } from '@/app/_lib/entity-api';
+import type { Item, saveItem } from '@/app/_lib/entity-api';
 import type { CurrentTenant } from '@/app/_lib/session';
 import { STORE_PRESETS } from '@/core/entities/store-presets';
 import { agentActions, installAgent, releaseCell } from './agent-actions';
@@ -13,7 +14,6 @@ import { PROXY_STATE, ProxyDetails, proxyHealthCell } from './proxy-servers';
 import { RefuseDisabledInput } from './sequence-advice';
 import { HEALTH, HealthTable, healthCell, NewStoreMenu } from './store-list';
 import { storeTools } from './store-tools';
-import { userActions } from './user-actions';
 
 /** What the console adds to one kind of entity, beyond what its definition gives. */
 export interface Extras {
@@ -32,7 +32,10 @@ export interface Extras {
   starting?(preset: string | null): Values | undefined;
   form?: Pick<FormProps<Outcome>, 'paged' | 'wide' | 'tools' | 'inputs'>;
   actions?(tenant: CurrentTenant, item: Item): RowAction[];
-  afterCreate?(tenant: CurrentTenant, item: Item): void;
+  /** In place of the usual mutation. */
+  save?: typeof saveItem;
+  /** `entered` has the secrets, which the API never returns. */
+  afterCreate?(tenant: CurrentTenant, item: Item, entered: Values): void;
 }
 
 const ATTRIBUTES: Extras = {

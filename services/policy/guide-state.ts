@@ -1,0 +1,201 @@
+import { isDeepStrictEqual } from 'node:util';
+import { lineage } from '@/core/accounts/status';
+import { digestOf } from '@/core/crypto/keys';
+import { DEFAULT_RULE, type Method } from '@/core/entities/policy-vocabulary';
+import { valuesOf } from '@/core/fields';
+import {
+  DEVICE_ACCESS,
+  GUIDE,
+  GUIDE_PARTS,
+  type GuideKind,
+  type GuideRow,
+  guideCondition,
+  rulePrefix,
+  VPN_GATEWAYS,
+} from '@/core/policy/guides';
+import { RADIUS_REQUESTS, routesOf, SHELL_REQUESTS, type Traits } from '@/core/policy/reach';
+import type { PolicySource } from '@/core/policy/source';
+import type { SyncRecord } from '@/core/records';
+import type { Comparison } from '@/core/values/condition';
+import { foldName } from '@/core/values/text';
+import { loadSource } from '@/services/entities/policy-source';
+import { demand } from '@/services/platform/caller';
+import { type TenantAccess, type TenantScope, viewTenant } from '@/services/platform/tenant-scope';
+
+// A guided set-up, as read back from the rules.
+
+type RuleRecord = SyncRecord<'rule'>;
+
+export interface Place {
+  service: SyncRecord<'accessService'>;
+  /** The rule that takes whatever the others leave. */
+  last: RuleRecord;
+  /** The other protocol can reach that rule too. */
+  shared: boolean;
+}
+
+export interface GuideView {
+  version: string;
+  service: string | null;
+  serviceId: string | null;
+  rows: (Omit<GuideRow, 'macs'> & { groupId: string; ruleId: string; members: number })[];
+  ssids: string[];
+  gatewayIds: string[];
+  peap: boolean;
+  defaultOpen: boolean;
+  edited: string[];
+  rulesAbove: string[];
+  hashedUsers: number;
+  hashedExamples: { id: string; name: string; email: string | null }[];
+}
+
+const ofMethod = (method: Method): Traits[] => RADIUS_REQUESTS.filter((traits) => traits.method === method);
+const REQUESTS: Record<GuideKind, Traits[]> = {
+  WIFI: ofMethod('EAP-MSCHAPv2'),
+  WIRED: ofMethod('EAP-MSCHAPv2'),
+  VPN: ofMethod('PAP'),
+  MAC: ofMethod('MAB'),
+  DEVICES: SHELL_REQUESTS,
+};
+const EXAMPLES = 100;
+
+function valuesIn({ condition }: RuleRecord, attribute: string): string[] {
+  const parts = condition && 'all' in condition ? condition.all : [];
+  const found = parts.find((part): part is Comparison => 'attribute' in part && part.attribute === attribute);
+  return found?.operator === 'in' ? [found.value ?? []].flat().map(String) : [];
+}
+
+export function groupOf(rule: RuleRecord): string | undefined {
+  return valuesIn(rule, 'Identity.Group')[0];
+}
+
+function inOrder(source: PolicySource, keep: (rule: RuleRecord) => boolean): RuleRecord[] {
+  return [...source.rule.values()].filter(keep).sort((a, b) => a.position - b.position);
+}
+
+/** A rule that was renamed, or that now denies, is the tenant's own. */
+export function rulesOfGuide(source: PolicySource, kind: GuideKind, serviceId?: string): RuleRecord[] {
+  return inOrder(
+    source,
+    (rule) =>
+      rule.table === 'AUTHORIZATION' &&
+      rule.serviceId === (serviceId ?? rule.serviceId) &&
+      rule.permit &&
+      rule.name.startsWith(rulePrefix(kind)) &&
+      groupOf(rule) !== undefined,
+  );
+}
+
+/** Where its rules are, or else the service that takes such requests when no earlier rule of service selection does. */
+export function placeOf(source: PolicySource, kind: GuideKind): Place | undefined {
+  const routes = routesOf(source, REQUESTS[kind]);
+  const selected = inOrder(source, ({ table, status }) => table === 'SERVICE_SELECTION' && status === 'ENABLED');
+  const wanted = [
+    ...rulesOfGuide(source, kind).map((rule) => rule.serviceId),
+    ...selected.map((rule) => rule.targetServiceId).toReversed(),
+  ];
+  const [route] = wanted.flatMap((id) => routes.filter(({ service }) => service.id === id));
+  const last = route?.rules.at(-1);
+  if (!route || !last) return undefined;
+  const others = routesOf(source, kind === 'DEVICES' ? RADIUS_REQUESTS : SHELL_REQUESTS);
+  return { service: route.service, last, shared: others.some(({ rules }) => rules.at(-1)?.id === last.id) };
+}
+
+export function gatewaysGroup(source: PolicySource): string | undefined {
+  return [...source.deviceGroup.values()].find(({ path }) => foldName(path) === foldName(VPN_GATEWAYS))?.id;
+}
+
+/** With every group below them. */
+export function usersIn(source: PolicySource, groupIds: string[]): { OR: object[] } {
+  const ids = [...source.identityGroup.keys()].filter((id) =>
+    lineage(source.identityGroup, id).some((group) => groupIds.includes(group.id)),
+  );
+  return { OR: [{ identityGroupId: { in: ids } }, { furtherGroupIds: { hasSome: ids } }] };
+}
+
+export const HASHED = { passwordStorage: 'HASHED', passwordStoreId: null, technicianId: null } as const;
+
+/** What a rule gives, and whether that is all. */
+function resultOf(
+  source: PolicySource,
+  kind: GuideKind,
+  rule: RuleRecord,
+): [Pick<GuideRow, 'vlan' | 'role' | 'access'>, plain: boolean] {
+  const profiles = rule.authorizationProfileIds.map((id) => source.authorizationProfile.get(id));
+  const shell = source.shellProfile.get(rule.shellProfileId ?? '');
+  const sets = rule.commandSetIds.map((id) => foldName(source.commandSet.get(id)?.name ?? ''));
+  if (kind === 'DEVICES') {
+    const named = valuesOf(DEVICE_ACCESS).find(
+      (each) => foldName(DEVICE_ACCESS.values[each]) === foldName(shell?.name ?? ''),
+    );
+    const plain = named !== undefined && isDeepStrictEqual(sets, [foldName(DEVICE_ACCESS.values[named])]);
+    return [{ vlan: null, role: null, access: named ?? 'READ_ONLY' }, plain && profiles.length === 0];
+  }
+  const part = kind === 'VPN' ? 'role' : 'vlan';
+  const value = profiles.find((profile) => profile?.[part])?.[part] ?? null;
+  return [
+    { vlan: null, role: null, access: null, [part]: value },
+    profiles.length === Number(value !== null) && !shell && sets.length === 0,
+  ];
+}
+
+export async function stateOf({ tx, tenant }: TenantScope, source: PolicySource, kind: GuideKind): Promise<GuideView> {
+  const place = placeOf(source, kind);
+  const rules = place ? rulesOfGuide(source, kind, place.service.id) : [];
+  const ssids = rules[0] ? valuesIn(rules[0], 'Request.SSID') : [];
+  const gateways = gatewaysGroup(source);
+  const [rows, edited]: [GuideView['rows'], string[]] = [[], []];
+  for (const rule of rules) {
+    const groupId = groupOf(rule) ?? '';
+    const [result, plain] = resultOf(source, kind, rule);
+    const where = usersIn(source, [groupId]);
+    const members = await (kind === 'MAC' ? tx.host.count({ where: where.OR[0] }) : tx.user.count({ where }));
+    rows.push({ ...result, group: source.identityGroup.get(groupId)?.path ?? '', groupId, ruleId: rule.id, members });
+    if (
+      !plain ||
+      rule.status !== 'ENABLED' ||
+      !isDeepStrictEqual(rule.condition, guideCondition(kind, groupId, ssids, gateways ?? ''))
+    )
+      edited.push(rule.name);
+  }
+  const peap = GUIDE_PARTS[kind].includes('peap') && place?.service.allowPeapMsChapV2 === true;
+  const hashed = { ...HASHED, ...usersIn(source, peap ? rows.map(({ groupId }) => groupId) : []) };
+  const before = rules[0]?.position ?? place?.last.position ?? 0;
+  const above = inOrder(
+    source,
+    ({ serviceId, table, status, position, name }) =>
+      serviceId === place?.service.id &&
+      status === 'ENABLED' &&
+      (table === 'EXCEPTION' || (table === 'AUTHORIZATION' && position < before)) &&
+      !valuesOf(GUIDE).some((other) => name.startsWith(rulePrefix(other))),
+  );
+  const devices =
+    kind === 'VPN' && gateways
+      ? await tx.device.findMany({ where: { deviceGroupIds: { has: gateways } }, orderBy: { key: 'asc' } })
+      : [];
+  const gatewayIds = devices.map(({ id }) => id);
+  return {
+    version: digestOf(JSON.stringify([rules, gatewayIds])).slice(0, 16),
+    service: place?.service.name ?? null,
+    serviceId: place?.service.id ?? null,
+    rows,
+    ssids,
+    gatewayIds,
+    peap: peap && tenant.defaultPasswordStorage === 'ENCRYPTED',
+    defaultOpen: place?.last.permit === true && place.last.name === DEFAULT_RULE,
+    edited,
+    rulesAbove: above.map(({ name }) => name),
+    hashedUsers: await tx.user.count({ where: hashed }),
+    hashedExamples: await tx.user.findMany({
+      where: hashed,
+      select: { id: true, name: true, email: true },
+      orderBy: { key: 'asc' },
+      take: EXAMPLES,
+    }),
+  };
+}
+
+export async function readGuide(access: TenantAccess, kind: GuideKind): Promise<GuideView> {
+  demand(access.role, 'READ');
+  return viewTenant(access, async (scope) => stateOf(scope, await loadSource(scope), kind));
+}
