@@ -1,5 +1,5 @@
 import { entityOfKind } from '@/core/entities';
-import { type EntityDefinition, isCollection } from '@/core/entities/definition';
+import { type EntityDefinition, isCollection, sortsNaturally } from '@/core/entities/definition';
 import { presenceName, relationName } from '@/core/fields';
 import { capitalize } from '@/core/values/text';
 import { mutateTenant, queryTenant } from '@/graphql/client/calls';
@@ -28,6 +28,11 @@ function selection({ fields }: EntityDefinition): string {
   return `id version ${names.join(' ')}`;
 }
 
+/** People expect sw2 before sw10. */
+function sortOf(definition: EntityDefinition, { sort }: ListVariables): object | undefined {
+  return sortsNaturally(definition) ? { field: definition.keyField, ...sort, natural: true } : sort;
+}
+
 export function listItems(
   tenant: string,
   definition: EntityDefinition,
@@ -43,7 +48,7 @@ export function listItems(
     `${definition.plural}(first: $first, after: $after, search: $search, sort: $sort ${filtered ? ', filter: $filter' : ''}) {
       totalCount pageInfo { hasNextPage endCursor } nodes { ${selection(definition)} ${extra} }
     }`,
-    variables,
+    { ...variables, sort: sortOf(definition, variables) },
   );
 }
 

@@ -20,6 +20,8 @@ export interface EntityDefinition<F extends Fields = Fields> {
   orderedBy?: string;
   /** It can be imported and exported as CSV. */
   files?: boolean;
+  /** Fields whose columns come after all others, so that those of an earlier release keep their places. */
+  lastInFiles?: string[];
   /** Items come of an operation of their own. They are not created from values, and are no configuration. */
   issued?: boolean;
   fields: F;
@@ -51,6 +53,13 @@ export type Collection = EntityDefinition & { keyField: string };
 
 export function isCollection(definition: EntityDefinition): definition is Collection {
   return definition.keyField !== null;
+}
+
+const NATURAL_KINDS = ['user', 'device', 'identityGroup', 'deviceGroup', 'agent'];
+
+/** Whether its table has a `sortKey`, by which sw2 comes before sw10. */
+export function sortsNaturally({ kind }: EntityDefinition): boolean {
+  return NATURAL_KINDS.includes(kind);
 }
 
 export function nameOf({ keyField, label }: EntityDefinition, item: object): string {

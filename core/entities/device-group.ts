@@ -31,6 +31,7 @@ export const deviceGroup = {
 
 export const hierarchyField: Field<string[]> = referenceList('deviceGroup', 50, {
   label: 'Management hierarchy',
+  advanced: true,
   description:
     'The device groups that it belongs to, with all below them. Policy tests this as UserIsInManagementHierarchy or HostIsInManagementHierarchy.',
 });

@@ -42,6 +42,7 @@ export const identityGroup = {
         description:
           "Wrong passwords in a row, for its users and those of the groups below. It replaces the tenant's limit.",
         placeholder: 'As the group above',
+        advanced: true,
       }),
     ),
     maxSessionsPerUser: optional(
@@ -49,6 +50,7 @@ export const identityGroup = {
         label: 'Sessions for each user',
         description: 'The most that one user may have at one time, here and in the groups below.',
         placeholder: 'As the group above',
+        advanced: true,
       }),
     ),
     maxSessions: optional(
@@ -56,6 +58,7 @@ export const identityGroup = {
         label: 'Sessions in all',
         description: 'The most that its users and those of the groups below may have together.',
         placeholder: 'No limit',
+        advanced: true,
       }),
     ),
     ...timestampFields,
@@ -71,7 +74,7 @@ export const identityGroup = {
 
 export const memberOfField: Field<string> = reference('identityGroup', {
   label: 'Identity group',
-  description: `The one group that it belongs to; ${ROOT_GROUP} unless given.`,
+  description: `The group that it belongs to; ${ROOT_GROUP} unless given.`,
   placeholder: ROOT_GROUP,
   column: true,
   filter: true,

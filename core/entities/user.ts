@@ -10,6 +10,7 @@ import {
   line,
   optional,
   reference,
+  referenceList,
   secret,
   text,
 } from '@/core/fields';
@@ -42,6 +43,7 @@ export const user = {
   description: 'A person who logs in to the network or to its devices with a password.',
   keyField: 'name',
   files: true,
+  lastInFiles: ['fullName', 'furtherGroupIds'],
   fields: {
     name: text(line(64), {
       label: 'Name',
@@ -51,10 +53,21 @@ export const user = {
       sort: true,
       search: true,
     }),
+    fullName: optional(
+      text(line(128), { label: 'Full name', description: 'What people call them.', column: true, search: true }),
+    ),
     ...statusFields,
     identityGroupId: memberOfField,
+    furtherGroupIds: referenceList('identityGroup', 20, {
+      label: 'Further groups',
+      description: 'Rules see these too. Limits on failures and sessions follow the identity group alone.',
+    }),
     email: optional(
-      text(emailAddress, { label: 'Email', description: 'Where reminders and reset links go.', search: true }),
+      text(emailAddress, {
+        label: 'Email',
+        description: 'Where invitations, reminders and reset links go.',
+        search: true,
+      }),
     ),
     description: descriptionField,
     hierarchyIds: hierarchyField,
@@ -64,6 +77,7 @@ export const user = {
         label: 'Password type',
         description: 'An external store that checks the password. The group, the attributes and the limits stay here.',
         placeholder: 'Internal',
+        advanced: true,
         section: 'Password',
       }),
     ),
@@ -80,6 +94,7 @@ export const user = {
       label: 'Password storage',
       description: "The tenant's default unless given. Leaving hashed needs a new password.",
       placeholder: "The tenant's default",
+      advanced: true,
       when: internal,
       section: 'Password',
       filter: 'api',
@@ -93,6 +108,7 @@ export const user = {
     }),
     passwordNeverExpires: flag(false, {
       label: 'Password never expires',
+      advanced: true,
       description: "Exempts it from the tenant's password lifetime, and from no other rule.",
       when: internal,
       section: 'Password',
@@ -100,6 +116,7 @@ export const user = {
     enablePassword: optional(
       secret(1, {
         label: 'Enable password',
+        advanced: true,
         description: 'For TACACS+ enable. Without one, the login password serves.',
         section: 'Password',
         generated: 16,
@@ -108,6 +125,7 @@ export const user = {
     totpSecret: optional({
       ...secret(1, {
         label: 'One-time code secret',
+        advanced: true,
         description:
           'In base32. With one, every login needs a code too. "Set up a one-time code" makes one, with its QR code.',
         section: 'Password',
@@ -120,6 +138,7 @@ export const user = {
         label: 'Last day',
         description: "The user is disabled when this day ends. It replaces the tenant's last day and time limit.",
         section: 'Limits',
+        advanced: true,
       }),
     ),
     maxFailedAttempts: optional(
@@ -128,6 +147,7 @@ export const user = {
         description: "Wrong passwords in a row. It replaces the group's and the tenant's limit.",
         placeholder: 'As the group',
         section: 'Limits',
+        advanced: true,
       }),
     ),
     maxSessions: optional(
@@ -136,6 +156,7 @@ export const user = {
         description: 'The most at one time. It replaces the limit of the group.',
         placeholder: 'As the group',
         section: 'Limits',
+        advanced: true,
       }),
     ),
     failedAttempts: integer(0, 99, {
@@ -148,6 +169,9 @@ export const user = {
       description: 'When the password was last set.',
       sort: true,
     }),
+    invitedAt: optional(
+      dateTime({ label: 'Invited', description: 'When they were invited to choose a password, until they have one.' }),
+    ),
     ...activityFields,
     ...timestampFields,
   },

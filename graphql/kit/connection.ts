@@ -58,6 +58,7 @@ export function sortArgument(
   typeName: string,
   fields: string[],
   usual = fields[0],
+  natural = false,
 ): Argument<Sort> {
   const values = Object.fromEntries(fields.map((field) => [field, `By ${field}.`]));
   const by = enumOf({
@@ -70,6 +71,7 @@ export function sortArgument(
     fields: (input) => ({
       field: input.field({ type: by, required: true, description: 'What to sort by.' }),
       descending: input.boolean({ description: 'Largest first.' }),
+      ...(natural && { natural: input.boolean({ description: 'When sorting by name, puts sw2 before sw10.' }) }),
     }),
   });
   return t.arg({ type, description: `By ${usual} unless given.` });

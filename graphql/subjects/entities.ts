@@ -8,7 +8,9 @@ import {
   isReferring,
   nameOf,
   referencesOf,
+  sortsNaturally,
 } from '@/core/entities/definition';
+import { memberOfField } from '@/core/entities/identity-group';
 import { Refusal } from '@/core/errors';
 import { type Field, type Fields, presenceName, relationName } from '@/core/fields';
 import { VERSIONED_KINDS } from '@/core/policy/draft';
@@ -39,6 +41,17 @@ const UPDATE_INPUTS = new Map(
 
 export function updateInput({ kind }: EntityDefinition): InputOf<Record<string, unknown>> {
   return UPDATE_INPUTS.get(kind) as InputOf<Record<string, unknown>>;
+}
+
+const CREATE_INPUTS = new Map(
+  ENTITIES.filter((definition) => isCollection(definition) && !definition.issued).map(({ kind, fields }) => [
+    kind,
+    inputOf(`${capitalize(kind)}CreateInput`, fields, 'create'),
+  ]),
+);
+
+export function createInput({ kind }: EntityDefinition): InputOf<Record<string, unknown>> {
+  return CREATE_INPUTS.get(kind) as InputOf<Record<string, unknown>>;
 }
 
 /** The payload field of a mutation that returns an entity as `item`. */
@@ -135,13 +148,17 @@ function fieldsThat({ fields }: EntityDefinition, use: 'search' | 'sort' | 'filt
 function filterOf(definition: EntityDefinition): InputOf<object> {
   return builder.inputRef<Record<string, unknown>>(`${capitalize(definition.kind)}Filter`).implement({
     description: 'Keeps the items that have all of these values.',
-    fields: (t) =>
-      Object.fromEntries(
+    fields: (t) => ({
+      ...Object.fromEntries(
         fieldsThat(definition, 'filter').map(([name, field]) => [
           name,
           t.field({ type: typeOf(field, 'input'), description: field.description }),
         ]),
       ),
+      ...(definition.fields.identityGroupId === memberOfField && {
+        memberOf: t.id({ description: 'An identity group that it is in or below, be it as a further group.' }),
+      }),
+    }),
   });
 }
 
@@ -154,7 +171,7 @@ function addQueries(definition: Collection): void {
       description: `The tenant's ${definition.pluralLabel}.`,
       args: {
         ...listArguments(t, names('search').join(', ')),
-        sort: sortArgument(t, kind, names('sort'), definition.orderedBy),
+        sort: sortArgument(t, kind, names('sort'), definition.orderedBy, sortsNaturally(definition)),
         ...(names('filter').length > 0 && {
           filter: t.arg({ type: filterOf(definition), description: 'Exact values to match.' }),
         }),
@@ -179,13 +196,13 @@ function addQueries(definition: Collection): void {
 }
 
 function addMutations(definition: EntityDefinition): void {
-  const { kind, label, fields } = definition;
+  const { kind, label } = definition;
   const drafts = VERSIONED_KINDS.includes(kind);
   if (!definition.issued)
     tenantMutation(`${kind}Create`, {
       drafts,
       description: `Adds one ${label}.`,
-      args: (t) => ({ input: inputArgument(t, inputOf(`${capitalize(kind)}CreateInput`, fields, 'create')) }),
+      args: (t) => ({ input: inputArgument(t, createInput(definition)) }),
       run: async (access, { input }) => ({ item: await createEntity(access, definition, input) }),
       payload: entityPayload(definition),
     });

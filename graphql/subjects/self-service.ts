@@ -6,6 +6,7 @@ import {
   changeOwnUserPassword,
   requestUserReset,
   resetOwnUserPassword,
+  selfServiceName,
   selfServiceUrl,
 } from '@/services/directory/users/self-service';
 import { NewPassword } from './administrator-passwords';
@@ -15,6 +16,17 @@ builder.objectField(Tenant, 'selfServiceUrl', (t) =>
   t.string({
     description: 'The page where its users change their passwords.',
     resolve: ({ runtime, tenant }) => selfServiceUrl(runtime, tenant),
+  }),
+);
+
+builder.queryField('selfServiceName', (t) =>
+  t.string({
+    nullable: true,
+    description:
+      'The name of a tenant, for its password page. Null if it has no such page. It needs no sign-in, and is throttled.',
+    extensions: { anonymous: true },
+    args: { tenantId: idArgument(t.arg, 'tenant') },
+    resolve: (_root, { tenantId }, context) => selfServiceName(context, tenantId),
   }),
 );
 

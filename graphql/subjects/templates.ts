@@ -1,4 +1,5 @@
 import type { ArgumentRef } from '@pothos/core';
+import { entityOfKind } from '@/core/entities';
 import { templateFields, templateLinkFields } from '@/core/organization/shared';
 import { variablesIn } from '@/core/yaml/document';
 import { type ArgumentBuilder, builder, type SchemaTypes } from '@/graphql/kit/builder';
@@ -13,6 +14,7 @@ import {
   type Preview,
   previewTemplate,
 } from '@/services/tenants/templates/links';
+import { OWNED_KINDS, owningTemplate } from '@/services/tenants/templates/owners';
 import { pushTemplate, startPush } from '@/services/tenants/templates/push';
 import {
   deleteTemplates,
@@ -21,6 +23,7 @@ import {
   type TemplateView,
 } from '@/services/tenants/templates/templates';
 import { ItemChange } from './configuration';
+import { entityType } from './entities';
 import { Problem } from './files';
 import { Tenant } from './tenants';
 
@@ -154,3 +157,12 @@ mutation('templatePushStart', {
   run: async (context, { id, version, tenants }) => ({ queued: await startPush(context, id, version, tenants) }),
   payload: (t) => ({ queued: t.exposeInt('queued', { nullable: true, description: 'How many tenants it is for.' }) }),
 });
+
+for (const kind of OWNED_KINDS)
+  builder.objectField(entityType(entityOfKind(kind)), 'template', (t) =>
+    t.string({
+      nullable: true,
+      description: 'The name of the linked template that holds it. The next push of that undoes an edit made here.',
+      resolve: (view) => owningTemplate(kind, view),
+    }),
+  );

@@ -7,6 +7,7 @@ import {
   exactly,
   type ListArguments,
   listPage,
+  type OrderColumn,
   orderFor,
   type Page,
   type Sort,
@@ -14,6 +15,7 @@ import {
 } from '@/services/platform/listing';
 import { readTenant, type TenantAccess } from '@/services/platform/tenant-scope';
 import { listAttributes } from './attribute-values';
+import { membersOf } from './membership';
 import { handlerOf } from './registry';
 import { column, type EntityRow, findAmong, tableOf } from './table';
 
@@ -29,6 +31,11 @@ export interface EntityListArguments extends ListArguments {
   filter?: object | null;
   sort?: Sort | null;
 }
+
+const NATURAL_ORDER: OrderColumn[] = [
+  { name: 'sortKey', type: 'text' },
+  { name: 'key', type: 'text' },
+];
 
 export function presentEntity(access: TenantAccess, definition: EntityDefinition, row: EntityRow): EntityView {
   const all = { ...row, ...handlerOf(definition).derive?.(row, access.runtime.clock()) };
@@ -53,11 +60,14 @@ export async function listEntities(
   const also = search && searchAlso ? await readTenant(access, (tx) => searchAlso(search, tx)) : [];
   // The folded key sorts names without regard to case, and has an index.
   const sort = args.sort?.field === definition.keyField ? { ...args.sort, field: 'key' } : args.sort;
+  const { memberOf, ...filter } = (args.filter ?? {}) as { memberOf?: string | null };
+  const members = memberOf == null ? {} : await readTenant(access, (tx) => membersOf(tx, definition, memberOf));
   return listPage(
     {
       ...orderFor(sort, 'key'),
       ...(definition.orderedBy && !sort && { order: [{ name: definition.orderedBy, type: 'number' }, BY_ID] }),
-      where: [exactly(args.filter), searchWhere(searched, search, also)],
+      ...(sort?.natural && sort.field === 'key' && { order: NATURAL_ORDER }),
+      where: [exactly(filter), members, searchWhere(searched, search, also)],
       find: (query) => readTenant(access, (tx) => tableOf(tx, definition).findMany(query)),
       count: (query) => readTenant(access, (tx) => tableOf(tx, definition).count(query)),
     },

@@ -1,5 +1,5 @@
 import { isOrganizationRole } from '@/core/organization/roles';
-import { groupsBeyondHelpdesk, reachesEveryone } from '@/services/directory/groups/helpdesk-reach';
+import { reachesEveryone, usersBeyondHelpdesk } from '@/services/directory/groups/helpdesk-reach';
 import { type DeliveryView, listDeliveries } from '@/services/monitoring/alarms/webhooks';
 import type { ListArguments, Page } from '@/services/platform/listing';
 import { listMail, type MailView } from '@/services/platform/mail/outbox';
@@ -10,7 +10,7 @@ import { type OwnerAccess, withOwner } from '@/services/platform/owner';
 type Arguments = ListArguments & { filter?: object | null };
 
 /** How the keys of mail to the tenant's users begin. */
-const TO_USERS = ['reset ', 'reminder '];
+const TO_USERS = ['reset ', 'reminder ', 'welcome '];
 
 function narrowed(args: Arguments, ...alternatives: object[]): Arguments {
   return { ...args, filter: { ...args.filter, OR: alternatives } };
@@ -39,7 +39,7 @@ async function withinReach({ runtime, owner }: OwnerAccess, page: Page<MailView>
   const beyond = await withOwner(runtime, owner, async (tx) =>
     tx.user.findMany({
       select: { email: true },
-      where: { email: { in: kept }, identityGroupId: { in: await groupsBeyondHelpdesk(tx) } },
+      where: { email: { in: kept }, ...(await usersBeyondHelpdesk(tx)) },
     }),
   );
   const shown = (mail: MailView): MailView =>

@@ -153,6 +153,8 @@ export async function listPage<Row extends object, Node>(
 export interface Sort {
   field: string;
   descending?: boolean | null;
+  /** Numbers in a name count by their value. */
+  natural?: boolean | null;
 }
 
 /** The order for a sort field of the API. Names that end in At are times, which may be empty. */

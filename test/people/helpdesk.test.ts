@@ -72,6 +72,22 @@ describe('a group beyond the helpdesk', () => {
     expect(await allowed(await as(tenant, 'ADMIN'), 'alice', `${NEW}c`)).toHaveLength(5);
   });
 
+  test('does so as a further group too, from the moment that it is marked', async () => {
+    const { tenant, helpdesk } = await setUp();
+    await tenant.apply({ identityGroups: [{ path: 'Oncall' }], users: [{ name: 'bob', furtherGroups: ['Oncall'] }] });
+    const { id } = await tenant.find('user', 'bob');
+    await helpdesk.must('userInvite', { ids: [id] });
+    await deliverMail(plane.runtime, { organizationId, tenantId: tenant.id });
+    const body = async () => (await helpdesk.get('outbox { nodes { body } }')).nodes[0].body;
+    const [, token] = /#(\S+)/.exec(await body());
+    await tenant.update('identityGroup', 'All Groups:Oncall', { beyondHelpdesk: true });
+    expect(await body()).toBeNull();
+    const reset = { tenantId: tenant.id, token, input: { newPassword: NEW } };
+    expect((await plane.anonymous.mutate('ownPasswordReset', reset)).errors).toMatchObject([{ code: 'MISSING' }]);
+    await expect(helpdesk.must('userInvite', { ids: [id] })).rejects.toThrow('beyond the helpdesk');
+    await expect(helpdesk.must('userPasswordReset', { id, password: NEW })).rejects.toThrow('beyond the helpdesk');
+  });
+
   test('cannot be unmarked or left by its doing, by an edit, a file or YAML', async () => {
     const { tenant, helpdesk } = await setUp();
     const staff = await tenant.find('identityGroup', 'All Groups:Staff');
@@ -97,6 +113,10 @@ describe('a group beyond the helpdesk', () => {
     [
       'the user is moved into it',
       async (tenant) => tenant.apply({ users: [{ name: 'bob', identityGroup: 'Admins' }] }),
+    ],
+    [
+      'the user gets it as a further group',
+      async (tenant) => tenant.apply({ users: [{ name: 'bob', furtherGroups: ['Admins:Core'] }] }),
     ],
     ['their group is marked', (tenant) => tenant.update('identityGroup', 'All Groups:Staff', { beyondHelpdesk: true })],
     [

@@ -1,6 +1,9 @@
+import { user } from '@/core/entities/user';
 import { Refusal } from '@/core/errors';
 import { permissionsOf, type Role } from '@/core/organization/roles';
 import type { Tx } from '@/prisma/database';
+import { inAnyGroup } from '@/services/entities/membership';
+import type { Where } from '@/services/platform/listing';
 
 /** The ids of the groups that are put beyond the helpdesk, and of all below them. */
 export async function groupsBeyondHelpdesk(tx: Tx): Promise<string[]> {
@@ -12,6 +15,11 @@ export async function groupsBeyondHelpdesk(tx: Tx): Promise<string[]> {
   return rows.map(({ id }) => id);
 }
 
+/** Matches the users who have such a group, be it the primary one or a further one. */
+export async function usersBeyondHelpdesk(tx: Tx): Promise<Where> {
+  return inAnyGroup(user, await groupsBeyondHelpdesk(tx));
+}
+
 /** Whoever may change the configuration could clear the mark anyway. */
 export function reachesEveryone(role: Role): boolean {
   return permissionsOf(role).includes('CONFIGURE');
@@ -20,7 +28,7 @@ export function reachesEveryone(role: Role): boolean {
 /** For whatever the helpdesk does to a user, or to something of theirs. Call it under the tenant's lock. */
 export async function demandReach(tx: Tx, role: Role, id: string | null): Promise<void> {
   if (!id || reachesEveryone(role)) return;
-  const where = { id, identityGroupId: { in: await groupsBeyondHelpdesk(tx) } };
+  const where = { id, ...(await usersBeyondHelpdesk(tx)) };
   const name = (await tx.user.findFirst({ where }))?.name;
   if (name) throw new Refusal('FORBIDDEN', `${name} is in a group that is beyond the helpdesk. Ask an admin.`);
 }

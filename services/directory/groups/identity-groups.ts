@@ -6,7 +6,7 @@ import { saveEdits } from '@/services/entities/commit';
 import type { Draft, EntityHandler } from '@/services/entities/handler';
 import type { EntityRow } from '@/services/entities/table';
 import type { ChangeScope, TenantScope } from '@/services/platform/tenant-scope';
-import { groupsBeyondHelpdesk } from './helpdesk-reach';
+import { usersBeyondHelpdesk } from './helpdesk-reach';
 import { placeInTree } from './paths';
 
 export const identityGroupHandler: EntityHandler<IdentityGroup> = {
@@ -35,7 +35,7 @@ export const identityGroupHandler: EntityHandler<IdentityGroup> = {
     // Until now the helpdesk could read their reset links in the outbox.
     if (drafts.some(reachMoved))
       await scope.tx.user.updateMany({
-        where: { identityGroupId: { in: await groupsBeyondHelpdesk(scope.tx) }, resetHash: { not: null } },
+        where: { ...(await usersBeyondHelpdesk(scope.tx)), resetHash: { not: null } },
         data: { resetHash: null, resetExpiresAt: null },
       });
   },

@@ -12,6 +12,7 @@ import { syncedAttributes } from '@/services/entities/attribute-values';
 import type { Draft, EntityHandler } from '@/services/entities/handler';
 import { inTurns } from '@/services/platform/long-lists';
 import { formerOf } from './former-passwords';
+import { prepareGroups } from './groups';
 import { preparePasswords } from './passwords';
 import { guardTechnician } from './technician-guard';
 
@@ -50,12 +51,13 @@ export const userHandler: EntityHandler<User> = {
       select: { id: true },
     });
     await defaultToRootGroup(drafts, scope);
+    await prepareGroups(drafts, scope);
     await inTurns(drafts, async (draft) => {
       const { row, previous } = draft;
-      if (!previous) Object.assign(row, NO_FAILURES, { epoch: 0, enablePasswordHashed: false });
-      // A link must not outlive the address that it went to, nor a group in which the helpdesk could read it.
-      else if (row.email !== previous.email || row.identityGroupId !== previous.identityGroupId)
-        Object.assign(row, { resetHash: null, resetExpiresAt: null });
+      if (!previous)
+        Object.assign(row, NO_FAILURES, { epoch: 0, enablePasswordHashed: false, encryptNextPassword: false });
+      // A link must not outlive the address that it went to.
+      else if (row.email !== previous.email) Object.assign(row, { resetHash: null, resetExpiresAt: null });
       if (internal.some(({ id }) => id === row.passwordStoreId))
         draft.refuse('passwordStoreId', 'Choose a directory or a token server, or none.');
       guardTechnician(draft);
@@ -82,6 +84,7 @@ export const userHandler: EntityHandler<User> = {
     name: row.name,
     status: row.status,
     groupId: row.identityGroupId,
+    furtherGroupIds: row.furtherGroupIds.length > 0 ? row.furtherGroupIds : undefined,
     hierarchyIds: row.hierarchyIds.length > 0 ? row.hierarchyIds : undefined,
     maxSessions: row.maxSessions ?? undefined,
     attributes: syncedAttributes(row.attributes),

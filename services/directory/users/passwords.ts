@@ -14,6 +14,8 @@ export const PasswordIntent = {
   Reset: 'resetPassword',
   Change: 'changePassword',
   ChangedOffline: 'changePasswordOffline',
+  /** A new user's random password, which nobody is told and no rule judges. */
+  Unknown: 'create',
 } as const;
 
 /** Hashes for one user. All share the salt of the first, so a check against the whole history is one derivation. */
@@ -72,12 +74,12 @@ async function replacePassword(
   const refusal = checkComplexity(rules, row.name, password) ?? (reused ? reuseMessage(rules.passwordHistory) : null);
   // The user has been logging in with it, so it is too late to refuse.
   if (refusal && intent === PasswordIntent.ChangedOffline) row.mustChangePassword = true;
-  else if (refusal) return draft.refuse('password', refusal);
+  else if (refusal && intent !== PasswordIntent.Unknown) return draft.refuse('password', refusal);
 
   if (!previous || row.passwordId === previous.passwordId)
     Object.assign(row, { passwordId: randomUUID(), passwordChangedAt: now });
   if (!previous) return;
-  Object.assign(row, { resetHash: null, resetExpiresAt: null });
+  Object.assign(row, { resetHash: null, resetExpiresAt: null, invitedAt: null });
   const outgoing = rules.passwordHistory > 1 ? [stored.hash ?? (await hasher.of(stored.clear ?? ''))] : [];
   const history = [...outgoing, ...earlier].slice(0, rules.passwordHistory - 1);
   draft.secrets.passwordHistory = history.length > 0 ? JSON.stringify(history) : null;
@@ -135,7 +137,13 @@ function prepareExternal(draft: Draft<User>, now: Date): void {
     row.passwordStorage = previous.passwordStorage;
     return;
   }
-  Object.assign(row, { passwordId: randomUUID(), passwordChangedAt: now, resetHash: null, resetExpiresAt: null });
+  Object.assign(row, {
+    passwordId: randomUUID(),
+    passwordChangedAt: now,
+    resetHash: null,
+    resetExpiresAt: null,
+    invitedAt: null,
+  });
   if (row.formerPasswords) secrets.formerPasswords = null;
   const unknown = randomToken();
   secrets.password = row.passwordStorage === 'HASHED' ? `${newHashSettings(USER_ITERATIONS)}$${unknown}` : unknown;
@@ -145,6 +153,10 @@ function prepareExternal(draft: Draft<User>, now: Date): void {
 export async function preparePasswords(draft: Draft<User>, rules: Rules, scope: TenantScope): Promise<void> {
   const { row, previous, secrets, values } = draft;
   row.passwordStorage ??= scope.tenant.defaultPasswordStorage;
+  if (row.encryptNextPassword && (values.passwordStorage || secrets.password || row.passwordStoreId)) {
+    if (!values.passwordStorage && secrets.password) row.passwordStorage = 'ENCRYPTED';
+    row.encryptNextPassword = false;
+  }
   if (previous?.passwordStoreId && !row.passwordStoreId) {
     if (!secrets.password) return draft.refuse('password', 'Give the user a password to make it internal.');
     row.passwordNeverExpires = values.passwordNeverExpires === true;

@@ -42,17 +42,43 @@ export function selfServiceUrl({ config }: Runtime, tenant: Tenant): string {
   return `${config.publicUrl}/password/${tenant.id}`;
 }
 
-async function findUser({ db, clock }: Runtime, tenantId: string, where: Where): Promise<Found> {
+/** A link that sets a user's password once, and the columns that make it work in place of any earlier one. */
+export function newLink(
+  runtime: Runtime,
+  tenant: Tenant,
+  userId: string,
+  lifetime: number,
+): { link: string; columns: Pick<User, 'resetHash' | 'resetExpiresAt'> } {
+  const secret = randomToken();
+  return {
+    link: `${selfServiceUrl(runtime, tenant)}#${userId}.${secret}`,
+    columns: { resetHash: digestOf(secret), resetExpiresAt: new Date(runtime.clock() + lifetime) },
+  };
+}
+
+async function findUser({ db, clock }: Runtime, tenantId: string, where: Where | null): Promise<Found> {
   const closed = InputError.of(null, 'Passwords cannot be changed at this address. Ask your helpdesk.', 'MISSING');
   if (!isUuid(tenantId)) throw closed;
   return db.withTenant(tenantId, async (tx) => {
     const tenant = await tx.tenant.findFirst();
     const rules = tenant && (await loadRules({ tx, tenant }));
     if (!tenant || !rules?.selfService || tenant.suspendedAt) throw closed;
-    const user = await tx.user.findFirst({
-      where: { ...where, status: 'ACTIVE', passwordStoreId: null, technicianId: null },
-    });
+    const user =
+      where &&
+      (await tx.user.findFirst({
+        where: { ...where, status: 'ACTIVE', passwordStoreId: null, technicianId: null },
+      }));
     return { tenant, rules, user: user && !clockStatus(rules, clockFacts(user), clock()) ? user : null };
+  });
+}
+
+/** What the password page calls the tenant. Only misses are counted, so a whole office may open it at once. */
+export function selfServiceName({ runtime, address }: Context, tenantId: string): Promise<string | null> {
+  return throttled(runtime, { [`self-service pages from ${address}`]: 20 }, async () => {
+    return (await findUser(runtime, tenantId, null)).tenant.name;
+  }).catch((error) => {
+    if (error instanceof InputError) return null;
+    throw error;
   });
 }
 
@@ -124,9 +150,8 @@ export async function requestUserReset(
   const { tenant, rules, user } = await findUser(runtime, tenantId, { key });
   // Before the link is replaced, so that the last one that was mailed still works.
   if (!user?.email || (await requestedMailRefusal(runtime, tenant.organizationId, tenant.id, user.email))) return;
-  const secret = randomToken();
   const words = { name: user.name, tenant: tenant.name };
-  const link = `${selfServiceUrl(runtime, tenant)}#${user.id}.${secret}`;
+  const { link, columns } = newLink(runtime, tenant, user.id, LINK_LIFETIME);
   const mail = {
     key: `reset ${randomToken()}`,
     recipient: user.email,
@@ -134,8 +159,7 @@ export async function requestUserReset(
     body: fillIn(rules.resetBody, { ...words, link }),
   };
   await runtime.db.withTenant(tenantId, async (tx) => {
-    const data = { resetHash: digestOf(secret), resetExpiresAt: new Date(runtime.clock() + LINK_LIFETIME) };
-    await tx.user.updateMany({ where: { id: user.id }, data });
+    await tx.user.updateMany({ where: { id: user.id }, data: columns });
     await queueMail(tx, runtime, ownerOf(tenant), [mail]);
   });
   startDelivery(runtime, ownerOf(tenant));

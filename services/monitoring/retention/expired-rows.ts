@@ -1,6 +1,9 @@
+import { ENTITIES } from '@/core/entities';
+import { sortsNaturally } from '@/core/entities/definition';
 import { DAY } from '@/core/time';
 import { timeIn } from '@/prisma/across-tenants';
 import type { Tx } from '@/prisma/database';
+import { tableName } from '@/services/entities/table';
 import { askTenants, type ScheduledTenant } from '@/services/platform/all-tenants';
 import type { Runtime } from '@/services/platform/runtime';
 import { lockTenant } from '@/services/platform/tenant-scope';
@@ -89,6 +92,17 @@ const IN_A_TENANT: Expiry[] = [
     where: `${before('lastLoginAt', 'retention')} AND ${before('lastLoginAt', 'rollups')}`,
     locks: true,
   },
+  // Rows from before there was a natural order. The table's trigger works out their key.
+  ...ENTITIES.filter(sortsNaturally)
+    .map(tableName)
+    .map(
+      (table): Expiry => ({
+        table,
+        where: `"sortKey" = ''`,
+        locks: true,
+        statement: (batch) => `UPDATE "${table}" SET key = key WHERE ${batch} AND $1 IS NOT NULL`,
+      }),
+    ),
   { table: 'Alarm', where: before('clearedAt', 'retention') },
   { table: 'ConnectorEvent', where: before('at', 'retention') },
   { table: 'AccountingEvent', where: before('at', 'logins') },

@@ -34,16 +34,21 @@ export function plainHeading(heading: string): string {
   return foldName(heading.replace(/\(.*\)/, '')).replace(/[^\p{L}\p{N}]/gu, '');
 }
 
-export function columnsOf({ kind, fields, keyField }: Collection, dictionary: Attribute[]): Column[] {
+export function columnsOf({ kind, fields, keyField, lastInFiles = [] }: Collection, dictionary: Attribute[]): Column[] {
   const own = Object.entries(fields).flatMap(([target, field]): Column[] => {
     const name = fileName(target, field);
     return field.type === 'attributes'
       ? []
       : [{ name, target, field, aliases: [field.label, ...(ALIASES[`${kind}.${target}`] ?? [])] }];
   });
+  // A tenant may have had an attribute of that name first, and its files must go on meaning the attribute.
+  const yielding = (later: Column): Column =>
+    dictionary.some(({ name }) => plainHeading(name) === plainHeading(later.name))
+      ? { ...later, name: `${kind}-${later.name}`, aliases: [] }
+      : later;
   const renamed = fields.path ? 'name' : keyField;
   return [
-    ...own,
+    ...own.filter(({ target }) => !lastInFiles.includes(target)),
     { name: `new${capitalize(renamed)}`, target: NEW_KEY, field: fields[renamed], aliases: [] },
     ...dictionary.map((attribute) => ({
       name: `attr-${attribute.name}`,
@@ -51,6 +56,7 @@ export function columnsOf({ kind, fields, keyField }: Collection, dictionary: At
       attribute,
       aliases: [attribute.name],
     })),
+    ...own.filter(({ target }) => lastInFiles.includes(target)).map(yielding),
   ];
 }
 

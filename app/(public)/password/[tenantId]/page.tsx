@@ -2,11 +2,12 @@
 
 import { Alert, Anchor } from '@mantine/core';
 import { useHash } from '@mantine/hooks';
+import { useQuery } from '@tanstack/react-query';
 import { useParams } from 'next/navigation';
 import { type ReactNode, useState } from 'react';
 import { FieldsForm, type Values } from '@/app/_components/form/fields-form';
 import { Card } from '@/app/_components/shell/card';
-import { ERRORS, graphql, mutate, type Outcome } from '@/app/_lib/api';
+import { ERRORS, graphql, mutate, type Outcome, request } from '@/app/_lib/api';
 import type { Fields } from '@/core/fields';
 import { newPasswordFields, selfChangeFields, selfResetFields } from '@/core/organization/inputs';
 
@@ -22,6 +23,8 @@ const RESET = graphql(
   'mutation SelfReset($tenantId: ID!, $token: String!, $input: NewPasswordInput!) { ownPasswordReset(tenantId: $tenantId, token: $token, input: $input) { errors { ...Errors } } }',
   [ERRORS],
 );
+
+const NAME = graphql('query SelfName($tenantId: ID!) { selfServiceName(tenantId: $tenantId) }');
 
 interface Step {
   title: string;
@@ -46,16 +49,19 @@ function stepFor(tenantId: string, token: string): Step {
       other: ['I know my password', '#'],
     };
   }
-  const change = { title: 'Change your network password', verb: 'Change password', success: CHANGED };
   if (token)
     return {
-      ...change,
+      title: 'Choose your network password',
+      verb: 'Set password',
+      success: 'Your password is set. Enter it on each phone and laptop that asks, or that has saved an old one.',
       fields: newPasswordFields,
       submit: (input) => mutate(RESET, { tenantId, token, input }),
       other: ['Get a new link', '#forgot'],
     };
   return {
-    ...change,
+    title: 'Change your network password',
+    verb: 'Change password',
+    success: CHANGED,
     fields: selfChangeFields,
     submit: (input) => mutate(CHANGE, { tenantId, input }),
     other: ['I forgot my password', '#forgot'],
@@ -67,8 +73,9 @@ export default function SelfServicePage(): ReactNode {
   const token = useHash({ getInitialValueInEffect: false })[0].slice(1);
   const [done, setDone] = useState<string | null>(null);
   const { title, fields, verb, submit, success, other } = stepFor(tenantId, token);
+  const { data } = useQuery({ queryKey: ['selfServiceName', tenantId], queryFn: () => request(NAME, { tenantId }) });
   return (
-    <Card title={title}>
+    <Card title={title} text={data?.selfServiceName ? `For the ${data.selfServiceName} network` : undefined}>
       {done === token ? (
         <Alert color="teal">{success}</Alert>
       ) : (
