@@ -47,11 +47,15 @@ export default function ConsoleLayout({ children }: { children: ReactNode }): Re
     <ViewerContext value={viewer.data}>
       <TenantContext value={tenant.data ?? null}>
         <ModalsProvider>
-          <Shell tenant={tenant.isPending ? slug : tenant.data?.slug}>
+          <Shell
+            tenant={
+              tenant.data === null || tenant.error ? undefined : (slug ?? (tenant.data && plainSlug(tenant.data.slug)))
+            }
+          >
             {slug && !tenant.data ? (
               <Waiting error={tenant.error ?? missing} />
             ) : slug ? (
-              <TenantNotices key={slug}>{children}</TenantNotices>
+              <TenantNotices key={tenant.data?.slug}>{children}</TenantNotices>
             ) : (
               children
             )}

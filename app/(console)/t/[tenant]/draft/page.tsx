@@ -9,6 +9,7 @@ import { CHANGE, Changes } from '@/app/_components/changes';
 import { Page } from '@/app/_components/display';
 import { confirm } from '@/app/_components/form/dialogs';
 import { ERRORS, graphql, mutate, type Outcome, request } from '@/app/_lib/api';
+import { setDrafting } from '@/app/_lib/drafting';
 import { perform } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
 import { draftSlug, plainSlug } from '@/core/policy/draft';
@@ -31,7 +32,7 @@ const DISCARD = graphql(
 );
 
 export default function DraftPage(): ReactNode {
-  const { slug: given, may } = useTenant();
+  const { id, slug: given, may } = useTenant();
   const slug = plainSlug(given);
   const router = useRouter();
   const { data, error } = useQuery({ queryKey: [slug, 'draft'], queryFn: () => request(DRAFT, { slug }) });
@@ -41,7 +42,11 @@ export default function DraftPage(): ReactNode {
       title: `${verb} the draft?`,
       text,
       verb,
-      run: async () => (await perform(action(), done)) && router.push(`/t/${slug}/policy`),
+      async run() {
+        if (!(await perform(action(), done))) return;
+        setDrafting(id, false);
+        router.push(`/t/${slug}/policy`);
+      },
     });
   const actions = draft && may('CONFIGURE') && (
     <>
