@@ -1,9 +1,9 @@
 import { device } from '@/core/entities/device';
-import { serversFor } from '@/core/policy/forwarding';
 import { builder } from '@/graphql/kit/builder';
 import { plainObject } from '@/graphql/kit/plain';
 import type { Named } from '@/services/entities/name-lookup';
 import { listUses, type Use } from '@/services/entities/uses';
+import { nearestAgents } from '@/services/network/devices/setup';
 import { entityType } from './entities';
 import { Tenant } from './tenants';
 
@@ -32,6 +32,6 @@ builder.objectField(Tenant, 'usedBy', (t) =>
 builder.objectField(entityType(device), 'servers', (t) =>
   t.stringList({
     description: 'The addresses of the two agents nearest to it, for `deviceSetup`.',
-    resolve: serversFor,
+    resolve: nearestAgents,
   }),
 );

@@ -6,6 +6,7 @@ import { compilePolicy } from '@/core/policy/compile';
 import { isPolicyKind } from '@/core/policy/source';
 import { isUuid } from '@/core/values/text';
 import { demand } from '@/services/platform/caller';
+import type { Where } from '@/services/platform/listing';
 import { type TenantAccess, type TenantScope, viewTenant } from '@/services/platform/tenant-scope';
 import type { Named } from './name-lookup';
 import { loadSource } from './policy-source';
@@ -47,7 +48,7 @@ export async function usesOf(
   for (const definition of ENTITIES) {
     const named = inPolicy.filter((user) => user.kind === definition.kind).map((user) => user.id);
     const ways = [
-      ...columns.flatMap(([other, name, { type }]) =>
+      ...columns.flatMap(([other, name, { type }]): Where | never[] =>
         other === definition ? { [name]: type === 'reference' ? id : { has: id } } : [],
       ),
       ...(named.length > 0 ? [{ id: { in: named } }] : []),

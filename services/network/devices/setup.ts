@@ -29,7 +29,7 @@ async function listeningAgents(access: TenantAccess): Promise<Agent[]> {
 }
 
 /** The agents nearest to a device by address, each by its nearest address. A device has no use for many. */
-export async function serversFor({ access, values }: EntityView): Promise<string[]> {
+export async function nearestAgents({ access, values }: EntityView): Promise<string[]> {
   const range = parseAddressRange((values.addresses as string[])[0] ?? '0.0.0.0');
   const own = typeof range === 'string' ? 0n : range.first;
   const distance = (address: string): number => ((addressNumber(address) ?? 0n) ^ own).toString(2).length;

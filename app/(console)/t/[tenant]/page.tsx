@@ -9,7 +9,7 @@ import type { ReactNode } from 'react';
 import { Figures } from '@/app/_components/charts';
 import { DeviceAdministration } from '@/app/_components/device-administration';
 import { Page, Time } from '@/app/_components/display';
-import { RecentLogins } from '@/app/_components/log/recent-logins';
+import { RecentLogins } from '@/app/_components/recent-logins';
 import { graphql, request } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
 import { entityOfKind } from '@/core/entities';

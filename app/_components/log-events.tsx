@@ -10,7 +10,7 @@ import { useTenant } from '@/app/_lib/session';
 import { makerText } from '@/app/_lib/stations';
 import { OUTCOME, PROTOCOL } from '@/core/log/results';
 import { plainSlug } from '@/core/policy/draft';
-import { ENTRY, type LogEntry, type LogEvent } from './query';
+import { ENTRY, type LogEntry, type LogEvent } from './log-query';
 import { Remedies } from './remedies';
 
 function protocolOf({ protocol, method }: LogEvent): string {

@@ -8,7 +8,7 @@ import { useTenant } from '@/app/_lib/session';
 import { DEFAULT_RULE } from '@/core/entities/policy-vocabulary';
 import { CLOSING_RULE } from '@/core/organization/device-administration';
 import { plainSlug } from '@/core/policy/draft';
-import type { LogEntry } from './query';
+import type { LogEntry } from './log-query';
 
 /** What can be done about one entry of the log, each in a click. */
 export function Remedies({ event }: { event: LogEntry }): ReactNode {

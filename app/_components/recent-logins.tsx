@@ -3,8 +3,8 @@ import { type ReactNode, useState } from 'react';
 import { ListSection } from '@/app/_components/section';
 import { request } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
-import { ALL_COLUMNS, type EventColumn, EventDrawer, eventColumns } from './events';
-import { EVENTS, type LogEvent, type LogFilter } from './query';
+import { ALL_COLUMNS, type EventColumn, EventDrawer, eventColumns } from './log-events';
+import { EVENTS, type LogEvent, type LogFilter } from './log-query';
 
 const SHOWN = 8;
 
