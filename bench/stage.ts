@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { type DemoSecrets, seedDemo } from '@/cli/demo/seed';
-import { AGENT_FILE, MIGRATIONS, ROOT } from '@/cli/paths';
+import { AGENT_FILE, MANUAL_FOLDER, MIGRATIONS, ROOT } from '@/cli/paths';
 import { startPostgres } from '@/cli/postgres/embedded';
 import { freePort } from '@/cli/postgres/free-port';
 import { prepareDatabase } from '@/services/installation/prepare';
@@ -54,6 +54,7 @@ export async function setStage(parts: AsyncDisposableStack): Promise<Stage> {
     masterKey,
     publicUrl: url,
     agentFile: AGENT_FILE,
+    manualFolder: MANUAL_FOLDER,
     logLevel: 'warn',
   };
   const runtime = parts.adopt(await openRuntime(config), (opened) => opened.close());

@@ -5,3 +5,4 @@ export const ROOT = join(import.meta.dirname, '..');
 export const MIGRATIONS = join(ROOT, 'prisma', 'migrations');
 export const AGENT_FILE = join(ROOT, 'dist', 'postern-agent.cjs');
 export const DEMO_FILE = join(ROOT, 'examples', 'demo.yaml');
+export const MANUAL_FOLDER = join(ROOT, 'docs');

@@ -7,7 +7,7 @@ import { claimFolder, writePrivateFile } from '@/edge-agent/state/private-folder
 import { prepareDatabase } from '@/services/installation/prepare';
 import { checkRedis } from '@/services/platform/check-redis';
 import type { RuntimeConfig } from '@/services/platform/runtime';
-import { AGENT_FILE, MIGRATIONS } from './paths';
+import { AGENT_FILE, MANUAL_FOLDER, MIGRATIONS } from './paths';
 import { startPostgres } from './postgres/embedded';
 import { parseMasterKey, type Settings } from './settings';
 
@@ -61,7 +61,17 @@ export async function openStorage(
   const { databaseUrl, applied } = await prepareDatabase(ownerUrl, masterKey, MIGRATIONS);
   return {
     applied,
-    config: { databaseUrl, redisUrl, masterKey, publicUrl, logLevel, smtp, allowPrivateTargets, agentFile: AGENT_FILE },
+    config: {
+      databaseUrl,
+      redisUrl,
+      masterKey,
+      publicUrl,
+      logLevel,
+      smtp,
+      allowPrivateTargets,
+      agentFile: AGENT_FILE,
+      manualFolder: MANUAL_FOLDER,
+    },
   };
 }
 

@@ -30,6 +30,7 @@ import './subjects/templates';
 import './subjects/events';
 import './subjects/guides';
 import './subjects/invitations';
+import './subjects/manual';
 import './subjects/organizations';
 import './subjects/oversight';
 import './subjects/tenants';

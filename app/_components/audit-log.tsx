@@ -2,23 +2,27 @@ import { Drawer, Stack, Table } from '@mantine/core';
 import type { ResultOf } from 'gql.tada';
 import { type ReactNode, useState } from 'react';
 import type { ListFilter } from '@/app/_components/list/filters';
+import type { Column } from '@/app/_components/list/list-table';
 import { graphql, PAGE } from '@/app/_lib/api';
 import type { ListSource } from '@/app/_lib/list';
+import { ENTITIES } from '@/core/entities';
+import { hasPages } from '@/core/entities/pages';
 import { capitalize } from '@/core/values/text';
 import { Blank, Facts, Time } from './display';
+import { ItemLink } from './links';
 import { DataList } from './list/data-list';
 
 export const AUDIT_PAGE = graphql(
   `
     fragment AuditPage on AuditRecordConnection {
       pageInfo { ...Page }
-      nodes { id at actorType actorName action subjectKind subjectName revision changes { field before after } }
+      nodes { id at actorType actorName action subjectKind subjectId subjectName revision changes { field before after } }
     }
   `,
   [PAGE],
 );
 
-type AuditRecord = ResultOf<typeof AUDIT_PAGE>['nodes'][number];
+export type AuditRecord = ResultOf<typeof AUDIT_PAGE>['nodes'][number];
 
 const ACTOR_PREFIXES: Record<string, string> = { API_TOKEN: 'API token ', AGENT: 'Agent ', USER: 'User ' };
 
@@ -67,6 +71,38 @@ function Details({ record }: { record: AuditRecord }): ReactNode {
   );
 }
 
+function Subject({ record }: { record: AuditRecord }): ReactNode {
+  const { subjectKind, subjectId, action } = record;
+  const paged = ENTITIES.some(({ kind, slug }) => kind === subjectKind && hasPages(slug));
+  return paged && action !== 'delete' ? (
+    <ItemLink kind={subjectKind} id={subjectId}>
+      {subject(record)}
+    </ItemLink>
+  ) : (
+    subject(record)
+  );
+}
+
+export function auditColumns(withSubject: boolean): Column<AuditRecord>[] {
+  const changes = ({ action, changes }: AuditRecord): ReactNode =>
+    action !== 'create' && action !== 'delete' && changes.map(({ field }) => words(field)).join(', ');
+  return [
+    { label: 'Time', render: (record) => <Time value={record.at} /> },
+    { label: 'Who', render: actor, minor: true },
+    { label: 'Action', render: (record) => capitalize(words(record.action)) },
+    ...(withSubject ? [{ label: 'What', render: (record: AuditRecord) => <Subject record={record} /> }] : []),
+    { label: 'Changed', render: changes, minor: true },
+  ];
+}
+
+export function AuditDrawer({ record, onClose }: { record: AuditRecord | null; onClose(): void }): ReactNode {
+  return (
+    <Drawer opened={record !== null} onClose={onClose} title={record && subject(record)}>
+      {record && <Details record={record} />}
+    </Drawer>
+  );
+}
+
 export function AuditLog(props: ListSource<AuditRecord> & { filters?: ListFilter[] }): ReactNode {
   const [open, setOpen] = useState<AuditRecord | null>(null);
   return (
@@ -77,24 +113,9 @@ export function AuditLog(props: ListSource<AuditRecord> & { filters?: ListFilter
         empty={{ text: 'Every change appears here.' }}
         nameOf={subject}
         onOpen={(row) => setOpen(row)}
-        columns={[
-          { label: 'Time', render: (record) => <Time value={record.at} /> },
-          { label: 'Who', render: actor, minor: true },
-          { label: 'Action', render: (record) => capitalize(words(record.action)) },
-          { label: 'What', render: subject },
-          {
-            label: 'Changed',
-            render: (record) =>
-              record.action !== 'create' &&
-              record.action !== 'delete' &&
-              record.changes.map(({ field }) => words(field)).join(', '),
-            minor: true,
-          },
-        ]}
+        columns={auditColumns(true)}
       />
-      <Drawer opened={open !== null} onClose={() => setOpen(null)} title={open && subject(open)}>
-        {open && <Details record={open} />}
-      </Drawer>
+      <AuditDrawer record={open} onClose={() => setOpen(null)} />
     </>
   );
 }

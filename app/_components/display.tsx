@@ -1,24 +1,31 @@
-import { Badge, Button, Group, Stack, Table, Text, Title } from '@mantine/core';
+import { Badge, Box, Button, Group, Stack, Table, Text, Title } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { ROLE, type Role } from '@/core/organization/roles';
+import { HelpLink } from './help-link';
 
 interface PageProps {
   title: string;
   description?: string;
   actions?: ReactNode;
+  /** A link to the page above this one. */
+  within?: ReactNode;
   children: ReactNode;
 }
 
-export function Page({ title, description, actions, children }: PageProps): ReactNode {
+export function Page({ title, description, actions, within, children }: PageProps): ReactNode {
   return (
     <Stack gap="lg">
       <title>{`${title} · Postern`}</title>
       <Group justify="space-between" align="flex-start" gap="sm">
         <div style={{ flex: '1 1 16rem' }}>
-          <Title order={1} size="h3">
-            {title}
-          </Title>
+          {within && <Box fz="sm">{within}</Box>}
+          <Group gap={6} wrap="nowrap">
+            <Title order={1} size="h3" style={{ overflowWrap: 'anywhere' }}>
+              {title}
+            </Title>
+            <HelpLink />
+          </Group>
           <Text size="sm" c="dimmed">
             {description}
           </Text>

@@ -1,16 +1,12 @@
 import { Alert, Code, Drawer, Group, Stack, Text } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Decision } from '@/app/_components/decision';
 import { Blank, Facts, Status, Time } from '@/app/_components/display';
 import { ItemLink, MacLink, NameLink } from '@/app/_components/links';
 import type { Column } from '@/app/_components/list/list-table';
-import { request } from '@/app/_lib/api';
-import { useTenant } from '@/app/_lib/session';
 import { makerText } from '@/app/_lib/stations';
 import { OUTCOME, PROTOCOL } from '@/core/log/results';
-import { plainSlug } from '@/core/policy/draft';
-import { ENTRY, type LogEntry, type LogEvent } from './log-query';
+import { type LogEntry, type LogEvent, useEntry } from './log-query';
 import { Remedies } from './remedies';
 
 function protocolOf({ protocol, method }: LogEvent): string {
@@ -112,12 +108,7 @@ function Entry({ event }: { event: LogEntry }): ReactNode {
 
 /** `entry` is the `ref` of one. */
 export function EventDrawer({ entry, onClose }: { entry: string | null; onClose(): void }): ReactNode {
-  const slug = plainSlug(useTenant().slug);
-  const { data: event, error } = useQuery({
-    queryKey: [slug, 'entry', entry],
-    enabled: entry !== null,
-    queryFn: async () => (await request(ENTRY, { slug, ref: entry ?? '' })).tenant?.authenticationEvent ?? null,
-  });
+  const { data: event, error } = useEntry(entry);
   return (
     <Drawer
       opened={entry !== null && (event !== undefined || error !== null)}

@@ -1,6 +1,9 @@
+import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type { ResultOf, VariablesOf } from 'gql.tada';
 import { STEP } from '@/app/_components/decision';
-import { graphql, PAGE } from '@/app/_lib/api';
+import { graphql, PAGE, request } from '@/app/_lib/api';
+import { useTenant } from '@/app/_lib/session';
+import { plainSlug } from '@/core/policy/draft';
 
 const LINE = graphql(`
   fragment LogLine on AuthenticationEvent {
@@ -18,7 +21,7 @@ export const EVENTS = graphql(
   [PAGE, LINE],
 );
 
-export const ENTRY = graphql(
+const ENTRY = graphql(
   `query Entry($slug: String!, $ref: String!) {
     tenant(slug: $slug) {
       authenticationEvent(ref: $ref) {
@@ -32,3 +35,13 @@ export const ENTRY = graphql(
 export type LogEvent = ResultOf<typeof LINE>;
 export type LogEntry = NonNullable<NonNullable<ResultOf<typeof ENTRY>['tenant']>['authenticationEvent']>;
 export type LogFilter = NonNullable<VariablesOf<typeof EVENTS>['filter']>;
+
+/** Null for an entry that the log no longer has. */
+export function useEntry(ref: string | null): UseQueryResult<LogEntry | null> {
+  const slug = plainSlug(useTenant().slug);
+  return useQuery({
+    queryKey: [slug, 'entry', ref],
+    enabled: ref !== null,
+    queryFn: async () => (await request(ENTRY, { slug, ref: ref ?? '' })).tenant?.authenticationEvent ?? null,
+  });
+}

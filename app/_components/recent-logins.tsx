@@ -8,10 +8,11 @@ import { EVENTS, type LogEvent, type LogFilter } from './log-query';
 
 const SHOWN = 8;
 
-export function useRecentLogins(filter: LogFilter): UseQueryResult<LogEvent[]> {
+export function useRecentLogins(filter: LogFilter | null): UseQueryResult<LogEvent[]> {
   const { slug } = useTenant();
   return useQuery({
     queryKey: [slug, 'recent', filter],
+    enabled: filter !== null,
     refetchInterval: 3000,
     queryFn: async () =>
       (await request(EVENTS, { slug, first: SHOWN, fold: true, filter })).tenant?.authenticationEvents.nodes ?? [],

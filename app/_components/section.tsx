@@ -26,11 +26,11 @@ export function Section({ title, more, children }: Props): ReactNode {
 }
 
 type ListProps<Row> = Omit<Props, 'children'> &
-  Omit<TableProps<Row>, 'nameOf'> & {
+  Omit<TableProps<NoInfer<Row>>, 'nameOf'> & {
     query: { data: Row[] | undefined; error: Error | null };
     /** Said when there are no rows. Without it the section is then left out. */
     none?: string;
-    nameOf?(row: Row): string;
+    nameOf?(row: NoInfer<Row>): string;
   };
 
 export function ListSection<Row extends { id: string }>({

@@ -5,9 +5,11 @@ import type { RowAction } from '@/app/_components/list/list-table';
 import { TotpSecret } from '@/app/_components/totp-secret';
 import { ERRORS, graphql, mutate } from '@/app/_lib/api';
 import type { Item } from '@/app/_lib/entity-api';
+import { saveItem } from '@/app/_lib/entity-api';
 import { perform } from '@/app/_lib/feedback';
 import type { CurrentTenant } from '@/app/_lib/session';
 import { user } from '@/core/entities/user';
+import { inviteUsers } from './invitations';
 
 const RESET = graphql(
   `
@@ -49,13 +51,31 @@ function enrollTotp(tenant: string, { id, name, hasTotpSecret }: Item): unknown 
   });
 }
 
+export const INVITE = 'Invite to choose a password';
+
+const NEW_PASSWORD = { ...user.fields.password, label: 'New password', required: true, section: undefined };
+
+/** A hashed password cannot be read back, so PEAP needs a new one. */
+export function peapActions({ slug, may }: CurrentTenant, item: Item): RowAction[] {
+  const give = (): void =>
+    openForm({
+      title: `A password for ${item.name} that PEAP can check`,
+      fields: { password: NEW_PASSWORD },
+      submitLabel: 'Set password',
+      success: `${item.name} can log in by PEAP.`,
+      submit: ({ password }) => saveItem(slug, user, item, { password, passwordStorage: 'ENCRYPTED' }),
+    });
+  const invite = item.email ? [{ label: INVITE, run: () => inviteUsers(slug, [item.id], true) }] : [];
+  return may('CONFIGURE') ? [...invite, { label: 'Set a password for PEAP', run: give }] : [];
+}
+
 export function userActions(tenant: CurrentTenant, item: Item): RowAction[] {
   const reset = (): void =>
     openForm({
       title: `Reset the password of ${item.name}`,
       fields: {
-        password: { ...user.fields.password, label: 'New password', required: true, section: undefined },
-        mustChangePassword: { ...user.fields.mustChangePassword, section: undefined },
+        password: NEW_PASSWORD,
+        mustChangePassword: { ...user.fields.mustChangePassword, section: undefined, advanced: false },
       },
       submitLabel: 'Reset password',
       success: `${item.name} has a new password.`,
@@ -74,6 +94,9 @@ export function userActions(tenant: CurrentTenant, item: Item): RowAction[] {
     ? [
         ...(lockable ? [unlocking] : []),
         ...(item.passwordStoreId ? [] : [{ label: 'Reset password', run: reset }]),
+        ...(item.passwordStoreId || !item.email
+          ? []
+          : [{ label: INVITE, run: () => inviteUsers(tenant.slug, [item.id]) }]),
         { label: 'Set up a one-time code', run: () => enrollTotp(tenant.slug, item) },
       ]
     : [];

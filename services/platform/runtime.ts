@@ -13,6 +13,7 @@ export interface RuntimeConfig {
   /** Where people and agents reach the console, with no slash at the end. */
   publicUrl: string;
   agentFile: string;
+  manualFolder: string;
   /** Without it, mail is kept in the outbox. */
   smtp?: { url: string; from: string };
   /** Webhooks and single sign-on may reach private addresses, and use plain HTTP. */

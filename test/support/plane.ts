@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Readable } from 'node:stream';
 import { handleAgentRequest } from '@/app/api/agent/handler';
-import { AGENT_FILE, MIGRATIONS } from '@/cli/paths';
+import { AGENT_FILE, MANUAL_FOLDER, MIGRATIONS } from '@/cli/paths';
 import { AGENT_HEADER } from '@/core/sync/messages';
 import { createApi } from '@/graphql/server';
 import { prepareDatabase } from '@/services/installation/prepare';
@@ -67,7 +67,15 @@ export async function servePlane({ ownerUrl, masterKey, port }, overrides = {}, 
   const clock = movableClock();
   clock.set(time);
   const runtime = await openRuntime(
-    { databaseUrl, masterKey, publicUrl: url, agentFile: AGENT_FILE, logLevel: 'error', ...overrides },
+    {
+      databaseUrl,
+      masterKey,
+      publicUrl: url,
+      agentFile: AGENT_FILE,
+      manualFolder: MANUAL_FOLDER,
+      logLevel: 'error',
+      ...overrides,
+    },
     clock,
   );
   const { server, finished } = serve(runtime, await createApi(runtime), url);

@@ -38,7 +38,14 @@ export function confirm({
 export function Copyable({ value, label }: { value: string; label: string }): ReactNode {
   return (
     <Stack gap="xs" align="flex-start">
-      <Code block w="100%" aria-label={label} style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
+      <Code
+        block
+        w="100%"
+        mah={320}
+        tabIndex={0}
+        aria-label={label}
+        style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}
+      >
         {value}
       </Code>
       <CopyButton value={value}>

@@ -15,6 +15,8 @@ interface Props extends InputProps {
   follow?(before: Row, after: Row): Row;
   /** For rows that messages refer to by number. */
   numbered?: boolean;
+  /** Of the columns, by type. */
+  widths?: typeof WIDTHS;
 }
 
 /** A list of small records, a row each. */
@@ -27,6 +29,7 @@ export function RecordsInput({
   inputs,
   follow,
   numbered,
+  widths = WIDTHS,
 }: Props): ReactNode {
   const rows = (value as Row[] | null) ?? [];
   const columns = Object.entries(field.of?.fields ?? {});
@@ -36,7 +39,7 @@ export function RecordsInput({
     display: 'grid',
     gap: 6,
     alignItems: 'center',
-    gridTemplateColumns: `${numbered ? '24px ' : ''}${columns.map(([, { type }]) => WIDTHS[type] ?? 'minmax(110px, 1fr)').join(' ')} 60px`,
+    gridTemplateColumns: `${numbered ? '24px ' : ''}${columns.map(([, { type }]) => widths[type] ?? 'minmax(110px, 1fr)').join(' ')} 60px`,
   };
 
   function change(index: number, before: Row, name: string, given: unknown): void {

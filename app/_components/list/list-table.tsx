@@ -1,5 +1,5 @@
-import { ActionIcon, Anchor, Checkbox, Menu, Table, UnstyledButton, VisuallyHidden } from '@mantine/core';
-import { IconArrowDown, IconArrowUp, IconDots, IconSelector } from '@tabler/icons-react';
+import { ActionIcon, Anchor, Button, Checkbox, Menu, Table, UnstyledButton, VisuallyHidden } from '@mantine/core';
+import { IconArrowDown, IconArrowUp, IconChevronDown, IconDots, IconSelector } from '@tabler/icons-react';
 import type { MouseEvent, ReactNode } from 'react';
 import type { ListState } from '@/app/_lib/list';
 import classes from './list.module.css';
@@ -54,14 +54,29 @@ function Heading<Row>({ column, list }: { column: Column<Row>; list?: ListState<
   );
 }
 
-export function RowMenu({ name, actions }: { name: string; actions: RowAction[] }): ReactNode {
+/** With a `label` it is a button of full size. */
+export function RowMenu({
+  name,
+  actions,
+  label: text,
+}: {
+  name: string;
+  actions: RowAction[];
+  label?: string;
+}): ReactNode {
   if (actions.length === 0) return null;
   return (
     <Menu position="bottom-end" shadow="md">
       <Menu.Target>
-        <ActionIcon variant="subtle" color="gray" aria-label={`Actions for ${name}`}>
-          <IconDots size={16} />
-        </ActionIcon>
+        {text ? (
+          <Button variant="default" aria-label={`${text} for ${name}`} rightSection={<IconChevronDown size={14} />}>
+            {text}
+          </Button>
+        ) : (
+          <ActionIcon variant="subtle" color="gray" aria-label={`Actions for ${name}`}>
+            <IconDots size={16} />
+          </ActionIcon>
+        )}
       </Menu.Target>
       <Menu.Dropdown>
         {actions.map(({ label, run, danger }) => (

@@ -1,12 +1,16 @@
-import { NavLink, Text } from '@mantine/core';
+import { Divider, NavLink, Text } from '@mantine/core';
+import { useSessionStorage } from '@mantine/hooks';
 import {
   IconActivity,
   IconApi,
+  IconArrowLeft,
   IconBell,
+  IconBook,
   IconBuilding,
   IconBuildingSkyscraper,
   IconCertificate,
-  IconClock,
+  IconChevronDown,
+  IconChevronRight,
   IconDatabase,
   IconDeviceDesktop,
   IconFlask,
@@ -16,6 +20,7 @@ import {
   IconKey,
   IconListNumbers,
   IconLock,
+  IconMail,
   IconPencil,
   IconPlugConnected,
   IconPuzzle,
@@ -30,12 +35,16 @@ import {
   IconUserShield,
   IconUsers,
   IconVersions,
+  IconWand,
   type TablerIcon,
 } from '@tabler/icons-react';
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
-import { useViewer, type Viewer } from '@/app/_lib/session';
+import { use } from 'react';
+import { TenantContext, useViewer, type Viewer } from '@/app/_lib/session';
+import type { Permission } from '@/core/organization/roles';
+import { plainSlug } from '@/core/policy/draft';
 import { relatedPages } from './related-pages';
 
 type Entry = [label: string, path: string, icon: TablerIcon];
@@ -44,36 +53,44 @@ type Sections = Record<string, Entry[]>;
 export const TENANT_SECTIONS: Sections = {
   '': [
     ['Overview', '', IconHome],
+    ['Set up', '/setup', IconWand],
     ['Authentication log', '/log', IconActivity],
     ['Sessions', '/sessions', IconPlugConnected],
     ['Alarms', '/alarms', IconBell],
     ['Reports', '/reports', IconReport],
   ],
-  Identities: [
+  Who: [
     ['Users', '/users', IconUsers],
     ['Hosts', '/hosts', IconDeviceDesktop],
-    ['Identity groups', '/identity-groups', IconSitemap],
+    ['Groups', '/identity-groups', IconSitemap],
     ['Identity stores', '/identity-stores', IconDatabase],
-    ['Account rules', '/account-rules', IconLock],
   ],
-  Policy: [
+  Network: [
+    ['Devices', '/devices', IconRouter],
+    ['Agents', '/agents', IconServer2],
     ['Rules', '/policy', IconListNumbers],
+  ],
+  More: [
     ['Policy elements', '/authorization-profiles', IconPuzzle],
     ['Simulator', '/simulator', IconFlask],
     ['Draft', '/draft', IconPencil],
     ['History', '/policy-history', IconVersions],
-  ],
-  Network: [
-    ['Devices', '/devices', IconRouter],
+    ['Account rules', '/account-rules', IconLock],
     ['Certificates', '/server-certificates', IconCertificate],
-    ['Agents', '/agents', IconServer2],
-  ],
-  Tenant: [
-    ['Jobs and mail', '/jobs', IconClock],
-    ['Audit log', '/audit', IconHistory],
     ['Settings', '/settings', IconSettings],
   ],
 };
+
+const LOOKING = ['', '/log', '/sessions', '/alarms', '/reports', '/users', '/hosts', '/devices'];
+
+/** What each role works with. The search reaches the other pages, and a viewer has them under More. */
+function sectionsFor(permissions: Permission[]): Sections {
+  if (permissions.includes('CONFIGURE')) return TENANT_SECTIONS;
+  const all = Object.values(TENANT_SECTIONS).flat();
+  const daily = all.filter(([, path]) => LOOKING.includes(path));
+  if (permissions.includes('SUPPORT')) return { '': [...daily, ['Mail', '/jobs?tab=outbox', IconMail]] };
+  return { '': daily, More: all.filter((entry) => !daily.includes(entry) && entry[1] !== '/setup') };
+}
 
 export function organizationEntries({ permissions, installationOperator }: Viewer): Entry[] {
   const owners: Entry[] = [
@@ -95,58 +112,100 @@ export function organizationEntries({ permissions, installationOperator }: Viewe
     ...(permissions.includes('MANAGE_ORGANIZATION') ? owners : []),
     ...(installationOperator ? operators : []),
     ['API explorer', '/explorer', IconApi],
+    ['Manual', '/manual', IconBook],
   ];
 }
 
-function Section({
-  title,
-  base,
-  entries,
-  onNavigate,
-}: {
-  title: string;
+interface LinksProps {
   base: string;
   entries: Entry[];
   onNavigate(): void;
-}): ReactNode {
+}
+
+function isCurrent(pathname: string, base: string, path: string): boolean {
+  if (!base) return pathname === path;
+  const [page, own = ''] = [pathname.split('/')[3] ?? '', /[^/?]+/.exec(path)?.[0]];
+  return page === own || relatedPages(own).some(([, slug]) => slug === page);
+}
+
+function Links({ base, entries, onNavigate }: LinksProps): ReactNode {
   const pathname = usePathname();
+  return entries.map(([label, path, Icon]) => (
+    <NavLink
+      key={path}
+      component={Link}
+      href={base + path}
+      label={label}
+      leftSection={<Icon size={17} stroke={1.7} />}
+      aria-current={isCurrent(pathname, base, path) ? 'page' : undefined}
+      onClick={onNavigate}
+      py={3}
+      bdrs="sm"
+    />
+  ));
+}
+
+function Heading({ children }: { children: string }): ReactNode {
   return (
-    <div>
-      {title && (
-        <Text size="xs" fw={600} c="dimmed" px="sm" pt="sm" pb={2} truncate>
-          {title}
-        </Text>
-      )}
-      {entries.map(([label, path, Icon]) => (
-        <NavLink
-          key={path}
-          component={Link}
-          href={base + path}
-          label={label}
-          leftSection={<Icon size={17} stroke={1.7} />}
-          aria-current={
-            pathname === base + path || relatedPages(path.slice(1)).some(([, slug]) => pathname === `${base}/${slug}`)
-              ? 'page'
-              : undefined
-          }
-          onClick={onNavigate}
-          py={3}
-          bdrs="sm"
-        />
-      ))}
-    </div>
+    <Text size="xs" fw={600} c="dimmed" px="sm" pt="sm" pb={2} truncate>
+      {children}
+    </Text>
   );
 }
 
-export function Navigation({ tenant, onNavigate }: { tenant: string | undefined; onNavigate(): void }): ReactNode {
-  const viewer = useViewer();
+function More(props: LinksProps): ReactNode {
+  const pathname = usePathname();
+  const [asked, setAsked] = useSessionStorage({ key: 'postern-more', defaultValue: false });
+  const opened = asked || props.entries.some(([, path]) => isCurrent(pathname, props.base, path));
   return (
     <>
-      {tenant &&
-        Object.entries(TENANT_SECTIONS).map(([title, entries]) => (
-          <Section key={title} title={title} base={`/t/${tenant}`} entries={entries} onNavigate={onNavigate} />
+      <NavLink
+        component="button"
+        label="More"
+        aria-expanded={opened}
+        leftSection={opened ? <IconChevronDown size={17} /> : <IconChevronRight size={17} />}
+        onClick={() => setAsked(!opened)}
+        mt="xs"
+        py={3}
+        bdrs="sm"
+        c="dimmed"
+      />
+      {opened && <Links {...props} />}
+    </>
+  );
+}
+
+/** Of the tenant or of the organization, each with one link to the other. */
+export function Navigation({ onNavigate }: { onNavigate(): void }): ReactNode {
+  const [viewer, tenant] = [useViewer(), use(TenantContext)];
+  const base = tenant && `/t/${plainSlug(tenant.slug)}`;
+  if (!usePathname().startsWith('/t/'))
+    return (
+      <>
+        {base && <Links base="" entries={[[tenant.name, base, IconArrowLeft]]} onNavigate={onNavigate} />}
+        <Heading>{viewer.organization.name}</Heading>
+        <Links base="" entries={organizationEntries(viewer)} onNavigate={onNavigate} />
+      </>
+    );
+  return (
+    <>
+      <Links
+        base=""
+        entries={[[viewer.organization.name, '/tenants', IconBuildingSkyscraper]]}
+        onNavigate={onNavigate}
+      />
+      <Divider my={6} />
+      {base &&
+        Object.entries(sectionsFor(tenant.permissions)).map(([title, entries]) => (
+          <div key={title}>
+            {title && title !== 'More' && <Heading>{title}</Heading>}
+            {title === 'More' ? (
+              <More base={base} entries={entries} onNavigate={onNavigate} />
+            ) : (
+              <Links base={base} entries={entries} onNavigate={onNavigate} />
+            )}
+          </div>
         ))}
-      <Section title={viewer.organization.name} base="" entries={organizationEntries(viewer)} onNavigate={onNavigate} />
     </>
   );
 }

@@ -9,6 +9,7 @@ type Tab = [label: string, slug: string];
 const FAMILIES: Tab[][] = [
   [
     ['Users', 'users'],
+    ['Directory users', 'directory-users'],
     ['Attributes', 'user-attributes'],
   ],
   [
@@ -47,10 +48,25 @@ const FAMILIES: Tab[][] = [
   ],
   [
     ['Settings', 'settings'],
+    ['Audit log', 'audit'],
+    ['Jobs and mail', 'jobs'],
     ['YAML', 'configuration'],
     ['Syslog', 'syslog-targets'],
     ['Quotas', 'quotas'],
   ],
+];
+
+/** The tabs of those who configure nothing. */
+const DAILY = [
+  'users',
+  'directory-users',
+  'hosts',
+  'devices',
+  'sessions',
+  'accounting',
+  'audit',
+  'jobs',
+  'client-certificates',
 ];
 
 export function relatedPages(slug: string): Tab[] {
@@ -60,8 +76,10 @@ export function relatedPages(slug: string): Tab[] {
 export function RelatedPages({ slug }: { slug: string }): ReactNode {
   const tenant = useTenant();
   const router = useRouter();
-  const tabs = relatedPages(slug);
-  if (tabs.length === 0) return null;
+  const tabs = relatedPages(slug).filter(
+    ([, page]) => page === slug || tenant.may('CONFIGURE') || DAILY.includes(page),
+  );
+  if (tabs.length < 2) return null;
   return (
     <Tabs
       value={slug}

@@ -95,7 +95,7 @@ export function Shell({ tenant, children }: { tenant: string | undefined; childr
       </AppShell.Header>
       <AppShell.Navbar className="navbar" data-opened={opened || undefined}>
         <ScrollArea p="xs" scrollbarSize={6}>
-          <Navigation tenant={tenant} onNavigate={close} />
+          <Navigation onNavigate={close} />
         </ScrollArea>
       </AppShell.Navbar>
       <AppShell.Main id="content">{children}</AppShell.Main>

@@ -41,27 +41,27 @@ function stepsOf({
 }: Overview): { done: boolean; title: string; text: string; link: [string, string] }[] {
   return [
     {
-      done: devices.totalCount > 0,
-      title: 'Add a device',
-      text: 'A switch, access point or firewall, with its address and a shared secret.',
-      link: ['Add device', 'devices?open=new'],
-    },
-    {
-      done: users.totalCount + hosts.totalCount > 0,
-      title: 'Add a user',
-      text: 'Someone who logs in with a password, or a host that is let in by its MAC address.',
-      link: ['Add user', 'users?open=new'],
-    },
-    {
       done: agents.nodes.some(({ status }) => status === 'ONLINE' || status === 'OFFLINE'),
       title: 'Install an agent',
       text: "It runs on any Linux machine at the customer's site, and only dials out.",
       link: ['Add agent', agents.nodes.length > 0 ? 'agents' : 'agents?open=new'],
     },
     {
+      done: devices.totalCount > 0,
+      title: 'Add a device',
+      text: 'A switch, access point or firewall. You get its configuration to paste.',
+      link: ['Add device', 'devices?open=new'],
+    },
+    {
+      done: users.totalCount + hosts.totalCount > 0 || passed.nodes.length > 0,
+      title: 'Say who gets in',
+      text: 'Staff Wi-Fi, wired ports, a VPN, switch logins or printers, for your own users or a directory.',
+      link: ['Choose a set-up', 'setup'],
+    },
+    {
       done: passed.nodes.length > 0,
       title: 'Log in',
-      text: "Point the device at the agent's address, RADIUS port 1812 or TACACS+ port 49, and try a login.",
+      text: 'Try a login at the device. It appears in the log within seconds, even if it fails.',
       link: ['Watch the log', 'log'],
     },
   ];

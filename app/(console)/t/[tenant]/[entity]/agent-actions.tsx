@@ -1,6 +1,7 @@
 import { Alert, Anchor, Button, Code, Group, Loader, SegmentedControl, Stack, Text } from '@mantine/core';
 import { modals } from '@mantine/modals';
 import { useQuery } from '@tanstack/react-query';
+import Link from 'next/link';
 import { type ReactNode, useState } from 'react';
 import { Blank, Status } from '@/app/_components/display';
 import { Copyable, confirm } from '@/app/_components/form/dialogs';
@@ -22,11 +23,24 @@ const REVOKE = graphql(
 const PROGRESS = graphql(`
   query Installation($slug: String!, $id: ID!) {
     agentDownload { url sha256 }
-    tenant(slug: $slug) { agent(id: $id) { status hostname } }
+    tenant(slug: $slug) { agent(id: $id) { status hostname addresses radiusPort tacacsPort } }
   }
 `);
 
 const EXECUTABLE = graphql('query Executable { agentExecutable { url sha256 architecture } }');
+
+export function whereToPoint({
+  addresses,
+  radiusPort,
+  tacacsPort,
+}: {
+  addresses: string[];
+  radiusPort: number | null;
+  tacacsPort: number | null;
+}): string {
+  if (radiusPort === null) return 'Upgrade it to see its addresses and ports here.';
+  return `Point devices at ${addresses.join(' or ')}: RADIUS on UDP ${radiusPort}, accounting on ${radiusPort + 1}, and TACACS+ on TCP ${tacacsPort}.`;
+}
 
 function Installation({
   slug,
@@ -84,14 +98,23 @@ function Installation({
         </Text>
       )}
       {agent?.status === 'ONLINE' ? (
-        <Alert color="teal">The agent is online, on {agent.hostname}.</Alert>
+        <Alert color="teal" title={`The agent is online, on ${agent.hostname}.`}>
+          {whereToPoint(agent)}
+        </Alert>
       ) : (
         <Alert color="gray" icon={<Loader size="xs" />}>
           Waiting for the agent to connect…
         </Alert>
       )}
-      <Group justify="flex-end">
-        <Button onClick={close}>Done</Button>
+      <Group justify="flex-end" gap="xs">
+        <Button variant="default" onClick={close}>
+          Done
+        </Button>
+        {agent?.status === 'ONLINE' && (
+          <Button component={Link} href={`/t/${slug}/devices?open=new`} onClick={close}>
+            Add a device
+          </Button>
+        )}
       </Group>
     </Stack>
   );

@@ -1,9 +1,12 @@
 import { IconCheck } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
+import { Fragment } from 'react';
 import { Blank, Status, Time } from '@/app/_components/display';
+import { ItemLink, NameLink } from '@/app/_components/links';
 import type { ListFilter } from '@/app/_components/list/filters';
 import type { Column } from '@/app/_components/list/list-table';
 import type { Item } from '@/app/_lib/entity-api';
+import { shortPath } from '@/app/_lib/groups';
 import type { EntityDefinition } from '@/core/entities/definition';
 import { type Field, presenceName, relationName } from '@/core/fields';
 
@@ -21,9 +24,19 @@ export function fieldValue(item: Item, name: string, field: Field): ReactNode {
         <Blank />
       );
     case 'reference':
-      return (item[relationName(name)] as { label: string } | null)?.label ?? <Blank />;
-    case 'referenceList':
-      return (item[relationName(name)] as { label: string }[]).map(({ label }) => label).join(', ') || <Blank />;
+    case 'referenceList': {
+      const targets = [item[relationName(name)] ?? []].flat() as { label: string }[];
+      if (targets.length === 0) return <Blank />;
+      const ids = [value].flat() as string[];
+      return targets.map(({ label }, index) => (
+        <Fragment key={label}>
+          {index > 0 && ', '}
+          <ItemLink kind={field.to ?? ''} id={ids[index] ?? ''}>
+            {shortPath(label)}
+          </ItemLink>
+        </Fragment>
+      ));
+    }
     case 'condition':
       return (item[`${name}Text`] as string | null) ?? <Blank />;
     case 'records':
@@ -41,6 +54,7 @@ export function fieldValue(item: Item, name: string, field: Field): ReactNode {
     case 'textList':
       return (value as string[]).join(', ');
     default:
+      if (name === 'userName' && value) return <NameLink list="users" name={String(value)} />;
       return value === null || value === '' ? <Blank /> : String(value);
   }
 }

@@ -26,7 +26,7 @@ const RENEW = graphql(
   [ERRORS],
 );
 
-function downloadPem(name: unknown, pem: unknown): void {
+export function downloadPem(name: unknown, pem: unknown): void {
   download(`${name}.crt`, new Blob([`${pem}\n`], { type: 'application/x-pem-file' }));
 }
 

@@ -1,13 +1,15 @@
-import { Alert, Group, Input, SegmentedControl, Select, Stack, TagsInput, Text } from '@mantine/core';
+import { Alert, Button, Code, Group, Input, SegmentedControl, Select, Stack, TagsInput, Text } from '@mantine/core';
 import { modals } from '@mantine/modals';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Copyable } from '@/app/_components/form/dialogs';
 import type { RowAction } from '@/app/_components/list/list-table';
+import { WaitForLogin, workedFor } from '@/app/_components/wait-for-login';
 import { graphql, request } from '@/app/_lib/api';
 import type { Item } from '@/app/_lib/entity-api';
 import type { CurrentTenant } from '@/app/_lib/session';
 import { purposesOf, SETUP_PURPOSE, type SetupPurpose } from '@/core/devices/setups';
+import { RADIUS_SECRET, TACACS_SECRET } from '@/core/devices/setups/writer';
 import { VENDOR, type Vendor } from '@/core/devices/vendors';
 
 const SETUP = graphql(`
@@ -16,15 +18,56 @@ const SETUP = graphql(`
   }
 `);
 
+const SERVERS = graphql(
+  'query NearestAgents($slug: String!, $id: ID!) { tenant(slug: $slug) { device(id: $id) { servers } } }',
+);
+
+/** A secret that could end a quotation or a line on some device stays a placeholder. */
+function withSecrets(text: string, { radiusSecret, tacacsSecret }: Item): string {
+  const put = (into: string, mark: string, secret: unknown): string =>
+    typeof secret === 'string' && /^[\w.+=@%:-]+$/.test(secret) ? into.replaceAll(mark, secret) : into;
+  return put(put(text, RADIUS_SECRET, radiusSecret), TACACS_SECRET, tacacsSecret);
+}
+
+function NewSecrets({ device }: { device: Item }): ReactNode {
+  const secrets = Object.entries({ RADIUS: device.radiusSecret, 'TACACS+': device.tacacsSecret }).filter(
+    ([, secret]) => secret,
+  );
+  return secrets.map(([protocol, secret]) => (
+    <Text key={protocol} size="sm">
+      The {protocol} secret, shown only this once: <Code style={{ overflowWrap: 'anywhere' }}>{String(secret)}</Code>
+    </Text>
+  ));
+}
+
+function FirstRequest({ device: { name } }: { device: Item }): ReactNode {
+  return (
+    <WaitForLogin
+      title={`Waiting for a request from ${name}`}
+      hint="Paste the text, and try a login. A request from an address that is not listed shows here too."
+      concerns={(event) => event.device === name || event.result === 'UNKNOWN_DEVICE'}
+      success={(event) =>
+        event.device === name && event.outcome !== 'DROPPED' && (workedFor(event) || `${name} reaches the agent.`)
+      }
+    />
+  );
+}
+
 function DeviceSetup({ slug, device }: { slug: string; device: Item }): ReactNode {
   const [platform, setPlatform] = useState((device.vendor as Vendor | null) ?? 'CISCO_IOS');
   const [wanted, setWanted] = useState<SetupPurpose>(device.hasTacacsSecret ? 'ADMINISTRATION' : 'WIRED');
-  const [servers, setServers] = useState<string[]>([]);
+  const [typed, setServers] = useState<string[]>();
+  const nearest = useQuery({
+    queryKey: [slug, 'nearest agents', device.id],
+    queryFn: () => request(SERVERS, { slug, id: device.id }),
+  });
+  const servers = typed ?? nearest.data?.tenant?.device?.servers ?? [];
   const purposes = purposesOf(platform);
   const purpose = purposes.includes(wanted) ? wanted : purposes.at(-1);
   const { data, error } = useQuery({
     queryKey: [slug, 'setup', device.id, platform, purpose, servers],
     queryFn: () => request(SETUP, { slug, deviceId: device.id, platform, purpose, servers }),
+    enabled: !nearest.isPending,
     placeholderData: keepPreviousData,
   });
   return (
@@ -59,13 +102,30 @@ function DeviceSetup({ slug, device }: { slug: string; device: Item }): ReactNod
         onChange={setServers}
       />
       {error && <Alert color="red">{error.message}</Alert>}
-      {data?.tenant && <Copyable label="Configuration" value={data.tenant.deviceSetup} />}
+      <NewSecrets device={device} />
+      {data?.tenant && <Copyable label="Configuration" value={withSecrets(data.tenant.deviceSetup, device)} />}
+      <FirstRequest device={device} />
     </Stack>
   );
 }
 
-export function deviceActions({ slug }: CurrentTenant, device: Item): RowAction[] {
-  const run = (): unknown =>
-    modals.open({ title: `Set up ${device.name}`, size: 'xl', children: <DeviceSetup slug={slug} device={device} /> });
-  return [{ label: 'Configuration to paste', run }];
+/** `entered` is the form of a new device. Only then are its secrets at hand. */
+export function openDeviceSetup({ slug }: CurrentTenant, device: Item, entered: object = {}): void {
+  const id = modals.open({
+    title: `Set up ${device.name}`,
+    size: 'xl',
+    closeOnClickOutside: false,
+    children: (
+      <>
+        <DeviceSetup slug={slug} device={{ ...entered, ...device }} />
+        <Group justify="flex-end" mt="md">
+          <Button onClick={() => modals.close(id)}>Done</Button>
+        </Group>
+      </>
+    ),
+  });
+}
+
+export function deviceActions(tenant: CurrentTenant, device: Item): RowAction[] {
+  return [{ label: 'Configuration to paste', run: () => openDeviceSetup(tenant, device) }];
 }

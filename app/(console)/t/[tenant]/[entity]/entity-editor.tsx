@@ -6,7 +6,9 @@ import { getItem, type Item, type Saved, saveItem } from '@/app/_lib/entity-api'
 import { changed } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
 import { useUrlState } from '@/app/_lib/use-url-state';
-import { type Collection, type EntityDefinition, nameOf } from '@/core/entities/definition';
+import { ENTITIES } from '@/core/entities';
+import { type Collection, type EntityDefinition, isCollection, nameOf } from '@/core/entities/definition';
+import { hasPages } from '@/core/entities/pages';
 import { describeError } from '@/core/errors';
 import { fieldValue } from './cells';
 import { EXTRAS } from './extras';
@@ -45,20 +47,23 @@ export function EntityEditor({ definition, preset = {}, form: given }: Props): R
   const tenant = useTenant();
   const [params, setParams] = useUrlState();
   const open = params.get('open');
+  const group = params.get('group');
   const creating = open === 'new';
   const sourceId = creating ? params.get('from') : open;
   const { item, error } = useItem(tenant.slug, definition, sourceId);
   const entered = useRef<Values>({});
   const closer = useRef<() => void>(null);
   const existing = creating ? undefined : item;
-  const close = (): void => setParams({ open: null, from: null, preset: null });
-  const { Details, starting, form, afterCreate, save = saveItem } = EXTRAS[definition.kind] ?? {};
+  const close = (): void => setParams({ open: null, from: null, preset: null, kind: null, group: null });
+  const { Details, starting, form, afterCreate, newFields, save = saveItem } = EXTRAS[definition.kind] ?? {};
   const facts = Object.entries(definition.fields).filter(
     ([name, field]) => (field.readOnly || (field.fixed && field.column)) && name !== definition.keyField,
   );
 
   const fields = Object.fromEntries(
-    Object.entries(given?.fields ?? definition.fields).filter(([name]) => !(name in preset)),
+    Object.entries(given?.fields ?? ((creating && newFields) || definition.fields)).filter(
+      ([name]) => !(name in preset),
+    ),
   );
   const roomy = Object.values(fields).some(({ type, code }) => code || type === 'records' || type === 'condition');
 
@@ -81,7 +86,13 @@ export function EntityEditor({ definition, preset = {}, form: given }: Props): R
           closer={closer}
           fields={fields}
           mode={creating ? 'create' : 'update'}
-          initial={existing ?? { ...(item ? copyOf(definition, item) : starting?.(params.get('preset'))), ...preset }}
+          initial={
+            existing ?? {
+              ...(item ? copyOf(definition, item) : starting?.(params.get('preset'))),
+              ...(group && { identityGroupId: group }),
+              ...preset,
+            }
+          }
           readOnly={!tenant.may('CONFIGURE')}
           submitLabel={creating ? `Create ${definition.label}` : 'Save'}
           submit={(input) => {
@@ -103,4 +114,13 @@ export function EntityEditor({ definition, preset = {}, form: given }: Props): R
       )}
     </Drawer>
   );
+}
+
+/** For a page that opens the forms of several kinds, by `?kind=`. */
+export function KindEditor({ usual }: { usual: Collection }): ReactNode {
+  const [params] = useUrlState();
+  const definition = ENTITIES.filter(isCollection).find(
+    ({ kind, slug }) => kind === params.get('kind') && hasPages(slug),
+  );
+  return <EntityEditor key={definition?.kind} definition={definition ?? usual} />;
 }

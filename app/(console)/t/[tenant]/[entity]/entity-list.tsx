@@ -1,23 +1,27 @@
+import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { AddButton, Page } from '@/app/_components/display';
 import { DataList } from '@/app/_components/list/data-list';
 import type { RowAction } from '@/app/_components/list/list-table';
 import { RelatedPages } from '@/app/_components/shell/related-pages';
-import { deleteItems, type Item, listItems, saveItem } from '@/app/_lib/entity-api';
-import { perform } from '@/app/_lib/feedback';
+import { deleteItems, type Item, listItems } from '@/app/_lib/entity-api';
 import { useTenant } from '@/app/_lib/session';
 import { useUrlState } from '@/app/_lib/use-url-state';
 import { type Collection, nameOf } from '@/core/entities/definition';
+import { hasPages } from '@/core/entities/pages';
 import { capitalize } from '@/core/values/text';
+import { bulkActions } from './bulk-actions';
 import { columnsOf, filtersOf } from './cells';
 import { EntityEditor } from './entity-editor';
 import { EXTRAS } from './extras';
 import { FileButtons } from './file-buttons';
+import { itemActions } from './item-actions';
 
 /** The page of any kind of entity. */
 export function EntityList({ definition }: { definition: Collection }): ReactNode {
   const tenant = useTenant();
-  const [, setParams] = useUrlState();
+  const router = useRouter();
+  const [params, setParams] = useUrlState();
   const { kind, label, pluralLabel } = definition;
   const extras = EXTRAS[kind] ?? {};
   const mayEdit = tenant.may('CONFIGURE');
@@ -30,24 +34,15 @@ export function EntityList({ definition }: { definition: Collection }): ReactNod
     ));
 
   function actions(item: Item): RowAction[] {
-    const own = extras.actions?.(tenant, item) ?? [];
-    if (!mayEdit) return own;
-    const setEnabled = (verb: string, enabled: boolean): RowAction => ({
-      label: verb,
-      run: () => perform(saveItem(tenant.slug, definition, item, { enabled }), `${verb}d ${nameOf(definition, item)}.`),
-    });
-    // What a rule disabled can be disabled again: then the rule no longer brings it back.
-    const switches = [
-      item.enabled === false && item.status !== 'LOCKED' && setEnabled('Enable', true),
-      'enabled' in item && item.status !== 'DISABLED' && setEnabled('Disable', false),
-    ];
-    return [
+    const editing = [
       { label: 'Edit', run: () => setParams({ open: item.id }) },
       ...(definition.issued ? [] : [{ label: 'Duplicate', run: () => setParams({ open: 'new', from: item.id }) }]),
-      ...switches.filter((action) => action !== false),
-      ...own,
     ];
+    return [...(mayEdit ? editing : []), ...itemActions(tenant, definition, item)];
   }
+  const isAccount = kind === 'user' || kind === 'host';
+  const open = ({ id }: Item): void =>
+    hasPages(definition.slug) ? router.push(`/t/${tenant.slug}/${definition.slug}/${id}`) : setParams({ open: id });
 
   return (
     <Page
@@ -67,9 +62,12 @@ export function EntityList({ definition }: { definition: Collection }): ReactNod
         load={(variables) => listItems(tenant.slug, definition, variables, extras.select)}
         refresh={extras.refresh}
         columns={[...columnsOf(definition), ...(extras.columns ?? [])]}
-        filters={filtersOf(definition)}
+        filters={filtersOf(definition).map((filter) =>
+          filter.name === 'identityGroupId' && !params.has(filter.name) ? { ...filter, name: 'memberOf' } : filter,
+        )}
         nameOf={(item) => nameOf(definition, item)}
-        onOpen={(item) => setParams({ open: item.id })}
+        onOpen={open}
+        bulk={isAccount ? (items) => bulkActions(tenant, definition, items) : undefined}
         actions={actions}
         remove={
           mayEdit

@@ -1,15 +1,17 @@
 import type { ComponentType } from 'react';
 import type { FormProps, Values } from '@/app/_components/form/fields-form';
+import { NEW_USER_FIELDS, saveUser } from '@/app/_components/invitations';
 import type { Column, RowAction } from '@/app/_components/list/list-table';
 import { userActions } from '@/app/_components/user-actions';
 import type { Outcome } from '@/app/_lib/api';
 import type { Item, saveItem } from '@/app/_lib/entity-api';
 import type { CurrentTenant } from '@/app/_lib/session';
 import { STORE_PRESETS } from '@/core/entities/store-presets';
+import type { Fields } from '@/core/fields';
 import { agentActions, installAgent, releaseCell } from './agent-actions';
 import { caActions, clientCertificateActions, IssueButton, serverCertificateActions } from './certificate-actions';
 import { CommandLinesInput, WARNINGS, warningsCell } from './command-set-tools';
-import { deviceActions } from './device-actions';
+import { deviceActions, openDeviceSetup } from './device-actions';
 import { PROXY_STATE, ProxyDetails, proxyHealthCell } from './proxy-servers';
 import { RefuseDisabledInput } from './sequence-advice';
 import { HEALTH, HealthTable, healthCell, NewStoreMenu } from './store-list';
@@ -32,6 +34,8 @@ export interface Extras {
   starting?(preset: string | null): Values | undefined;
   form?: Pick<FormProps<Outcome>, 'paged' | 'wide' | 'tools' | 'inputs'>;
   actions?(tenant: CurrentTenant, item: Item): RowAction[];
+  /** The form of a new one, where that asks for more than its fields. */
+  newFields?: Fields;
   /** In place of the usual mutation. */
   save?: typeof saveItem;
   /** `entered` has the secrets, which the API never returns. */
@@ -44,7 +48,12 @@ const ATTRIBUTES: Extras = {
 };
 
 export const EXTRAS: Record<string, Extras> = {
-  user: { empty: 'Add the people who will log in to the network or to its devices.', actions: userActions },
+  user: {
+    empty: 'Add the people who will log in to the network or to its devices.',
+    actions: userActions,
+    newFields: NEW_USER_FIELDS,
+    save: saveUser,
+  },
   host: {
     empty: 'Add a MAC address, or a wildcard for all the machines of one maker.',
     starting: (mac) => (mac ? { mac } : undefined),
@@ -56,6 +65,7 @@ export const EXTRAS: Record<string, Extras> = {
     consequence: 'Agents will stop answering it.',
     starting: (address) => (address ? { name: address, addresses: [address] } : undefined),
     actions: deviceActions,
+    afterCreate: openDeviceSetup,
   },
   identityStore: {
     refresh: 5000,

@@ -3,7 +3,8 @@
 import { Code, Drawer, Stack } from '@mantine/core';
 import type { ResultOf } from 'gql.tada';
 import { type ReactNode, useState } from 'react';
-import { Blank, Facts, Page, Time } from '@/app/_components/display';
+import { Facts, Page, Time } from '@/app/_components/display';
+import { IdentityLink, MacLink, NameLink } from '@/app/_components/links';
 import { DataList } from '@/app/_components/list/data-list';
 import { RelatedPages } from '@/app/_components/shell/related-pages';
 import { graphql, PAGE, request } from '@/app/_lib/api';
@@ -16,7 +17,7 @@ const RECORDS = graphql(
   `query Accounting($slug: String!, $first: Int, $after: String, $search: String, $filter: AccountingEventFilter) {
     tenant(slug: $slug) {
       accountingEvents(first: $first, after: $after, search: $search, filter: $filter) {
-        pageInfo { ...Page } nodes { id at protocol status identity device source agent sessionId station stationMaker stationIsPrivate command details }
+        pageInfo { ...Page } nodes { id at protocol status identity device source agent sessionId station stationMac stationMaker stationIsPrivate command details }
       }
     }
   }`,
@@ -39,6 +40,7 @@ export default function AccountingPage(): ReactNode {
         queryKey={[slug, 'accounting']}
         load={async (variables) => (await request(RECORDS, { slug, ...variables })).tenant?.accountingEvents}
         refresh={3000}
+        searchHint="Name, MAC, command"
         filters={[
           { name: 'status', label: 'Kind', values: ACCOUNTING_STATUS.values },
           { name: 'protocol', label: 'Protocol', values: PROTOCOL.values },
@@ -49,9 +51,13 @@ export default function AccountingPage(): ReactNode {
         columns={[
           { label: 'Time', render: (row) => <Time value={row.at} /> },
           { label: 'Kind', render: (row) => ACCOUNTING_STATUS.values[row.status] },
-          { label: 'Identity', render: (row) => row.identity ?? <Blank /> },
-          { label: 'Command or station', minor: true, render: (row) => row.command ?? row.station ?? <Blank /> },
-          { label: 'Device', minor: true, render: (row) => row.device },
+          { label: 'Who', render: (row) => <IdentityLink name={row.identity} /> },
+          {
+            label: 'Command or MAC',
+            minor: true,
+            render: (row) => row.command ?? <MacLink {...row} mac={row.stationMac} />,
+          },
+          { label: 'Device', minor: true, render: (row) => <NameLink list="devices" name={row.device} /> },
           { label: 'Protocol', minor: true, render: (row) => PROTOCOL.values[row.protocol] },
         ]}
       />
@@ -66,10 +72,10 @@ export default function AccountingPage(): ReactNode {
               facts={[
                 ['Time', new Date(open.at).toLocaleString()],
                 ['Command', open.command],
-                ['Station', open.station],
+                ['Connects from', open.station],
                 ['Maker', makerText(open)],
                 ['Device', open.device],
-                ['Source address', open.source],
+                ['Device address', open.source],
                 ['Session', open.sessionId],
                 ['Agent', open.agent],
               ]}

@@ -3,6 +3,7 @@
 import type { ReactNode } from 'react';
 import { AUDIT_PAGE, AuditLog } from '@/app/_components/audit-log';
 import { Page } from '@/app/_components/display';
+import { RelatedPages } from '@/app/_components/shell/related-pages';
 import { graphql, request } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
 import { ENTITIES } from '@/core/entities';
@@ -23,6 +24,7 @@ export default function TenantAuditPage(): ReactNode {
   const { slug } = useTenant();
   return (
     <Page title="Audit log" description="Who changed what in this tenant, with the values before and after.">
+      <RelatedPages slug="audit" />
       <AuditLog
         queryKey={[slug, 'audit']}
         load={async (variables) => (await request(LIST, { slug, ...variables })).tenant?.auditRecords}

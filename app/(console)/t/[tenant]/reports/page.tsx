@@ -5,11 +5,13 @@ import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Blank, Facts, Page, Time } from '@/app/_components/display';
 import { ExportButton } from '@/app/_components/export-button';
+import { IdentityLink, NameLink } from '@/app/_components/links';
 import { DataList } from '@/app/_components/list/data-list';
 import type { ListFilter } from '@/app/_components/list/filters';
 import { graphql, PAGE, request, send } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
 import { useUrlState } from '@/app/_lib/use-url-state';
+import type { PagedList } from '@/core/entities/pages';
 import { valuesOf } from '@/core/fields';
 import { OUTCOME } from '@/core/log/results';
 import { PERIOD, REPORT, REPORT_FILTERS, type ReportFilter, type ReportKind } from '@/core/monitoring/reports';
@@ -35,7 +37,19 @@ const FILTERS: Record<keyof ReportFilter, ListFilter> = {
   days: { name: 'days', label: 'Days (30)', input: 'number' },
 };
 
-function Cell({ text = '' }: { text?: string }): ReactNode {
+/** The headings of the CSV files are released, so plainer ones stand in for them here. */
+const PLAINER: Record<string, string> = { Station: 'Connects from', Identity: 'Who' };
+const LINKED: Record<string, PagedList> = {
+  Device: 'devices',
+  Agent: 'agents',
+  User: 'users',
+  Host: 'hosts',
+  Group: 'identity-groups',
+};
+
+function Cell({ text = '', heading }: { text?: string; heading: string }): ReactNode {
+  const list = LINKED[heading];
+  if (list || heading === 'Identity') return list ? <NameLink list={list} name={text} /> : <IdentityLink name={text} />;
   return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(text) ? <Time value={text} /> : text || <Blank />;
 }
 
@@ -67,17 +81,18 @@ function Report({ kind, headings }: { kind: ReportKind; headings: string[] }): R
         nameOf={({ id }) => id}
         onOpen={({ cells }) => setOpen(cells)}
         columns={headings.map((label, index) => ({
-          label,
+          label: PLAINER[label] ?? label,
           minor: index > 3,
-          render: ({ cells }) => <Cell text={cells[index]} />,
+          // The first cell opens the row, so it holds no link.
+          render: ({ cells }) => <Cell text={cells[index]} heading={index > 0 ? label : ''} />,
         }))}
       />
       <Drawer opened={open !== null} onClose={() => setOpen(null)} title={REPORT.values[kind]}>
         <Facts
           facts={headings.map((label, index) => [
-            label,
+            PLAINER[label] ?? label,
             <span key={label} style={{ whiteSpace: 'pre-wrap' }}>
-              <Cell text={open?.[index]} />
+              <Cell text={open?.[index]} heading={label} />
             </span>,
           ])}
         />

@@ -1,0 +1,36 @@
+import { type UseQueryResult, useQuery } from '@tanstack/react-query';
+import type { ResultOf } from 'gql.tada';
+import type { GuideKind } from '@/core/policy/guides';
+import { graphql, request } from './api';
+import { useTenant } from './session';
+
+const STATE = graphql(`
+  query Guide($slug: String!, $kind: GuideKind!) {
+    tenant(slug: $slug) {
+      guide(kind: $kind) {
+        version service serviceId ssids gatewayIds peap defaultOpen edited rulesAbove hashedUsers hashedExamples { id name email }
+        rows { group groupId vlan role access members }
+      }
+    }
+  }
+`);
+
+export type GuideState = NonNullable<ResultOf<typeof STATE>['tenant']>['guide'];
+
+export const GUIDE_PURPOSES: Record<GuideKind, string> = {
+  WIFI: 'Each person logs in to the Wi-Fi with their own password, and gets the VLAN of their group.',
+  WIRED: 'A switch port opens for whoever logs in, in the VLAN of their group.',
+  VPN: 'Some groups may connect to your VPN gateways.',
+  MAC: 'Printers, phones and cameras are let in by their MAC address, each kind in its VLAN.',
+  DEVICES: 'Engineers log in to switches and routers by TACACS+, with full or read-only access.',
+};
+
+/** As the draft has it, while that is on. */
+export function useGuide(kind: GuideKind): UseQueryResult<GuideState | undefined> {
+  const { policySlug: slug } = useTenant();
+  return useQuery({
+    queryKey: [slug, 'guide', kind],
+    queryFn: async () => (await request(STATE, { slug, kind })).tenant?.guide,
+    refetchOnWindowFocus: false,
+  });
+}
