@@ -18,6 +18,7 @@ import './subjects/audit';
 import './subjects/certificates';
 import './subjects/entities';
 import './subjects/stores';
+import './subjects/directories';
 import './subjects/domain';
 import './subjects/alarms';
 import './subjects/fleet';

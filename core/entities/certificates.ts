@@ -45,7 +45,18 @@ const subjectFields = {
 } satisfies Fields;
 
 const foreign = ({ builtIn }: Record<string, unknown>): boolean => builtIn !== true;
-const revocation = { section: 'Revocation', when: foreign };
+
+/** The line before the PEM of a server's own certificate. It is part of the text, so that a dump and a template carry it. */
+export const PINNED = 'Pinned server certificate\n';
+
+export function isPinned({ certificate }: { certificate?: unknown }): boolean {
+  return String(certificate).startsWith(PINNED);
+}
+
+const revocation = {
+  section: 'Revocation',
+  when: (values: Record<string, unknown>) => foreign(values) && !isPinned(values),
+};
 
 export const trustedCa = {
   kind: 'trustedCa',

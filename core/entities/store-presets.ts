@@ -9,6 +9,40 @@ export interface StorePreset {
   values: Partial<StoreValues> & Pick<StoreValues, 'type'>;
 }
 
+export const FREE_IPA: StorePreset = {
+  name: 'FreeIPA',
+  description: 'Also Red Hat IdM. It resolves nested groups itself.',
+  values: {
+    type: 'LDAP',
+    subjectBase: 'cn=users,cn=accounts,dc=example,dc=com',
+    subjectClass: 'inetOrgPerson',
+    groupBase: 'cn=groups,cn=accounts,dc=example,dc=com',
+    groupClass: 'ipaUserGroup',
+    membership: 'SUBJECT_LISTS_GROUPS',
+    groupMapAttribute: 'memberOf',
+    groupNameAttribute: 'cn',
+  },
+};
+
+export const ACTIVE_DIRECTORY_OVER_LDAP: StorePreset = {
+  name: 'Active Directory over LDAP',
+  description: 'With no join, so with no MSCHAPv2 and no primary group.',
+  values: {
+    type: 'LDAP',
+    security: 'LDAPS',
+    subjectBase: 'dc=example,dc=com',
+    subjectClass: 'user',
+    subjectNameAttribute: 'sAMAccountName',
+    stripPrefix: '\\',
+    stripSuffix: '@',
+    passwordChange: 'ACTIVE_DIRECTORY',
+    groupBase: 'dc=example,dc=com',
+    groupClass: 'group',
+    groupMapAttribute: 'member',
+    nestedGroups: true,
+  },
+};
+
 /** Values to start a new store from. The bases are examples to change. */
 export const STORE_PRESETS: StorePreset[] = [
   {
@@ -29,38 +63,8 @@ export const STORE_PRESETS: StorePreset[] = [
       groupNameAttribute: 'cn',
     },
   },
-  {
-    name: 'FreeIPA',
-    description: 'Also Red Hat IdM. It resolves nested groups itself.',
-    values: {
-      type: 'LDAP',
-      subjectBase: 'cn=users,cn=accounts,dc=example,dc=com',
-      subjectClass: 'inetOrgPerson',
-      groupBase: 'cn=groups,cn=accounts,dc=example,dc=com',
-      groupClass: 'ipaUserGroup',
-      membership: 'SUBJECT_LISTS_GROUPS',
-      groupMapAttribute: 'memberOf',
-      groupNameAttribute: 'cn',
-    },
-  },
-  {
-    name: 'Active Directory over LDAP',
-    description: 'With no join, so with no MSCHAPv2 and no primary group.',
-    values: {
-      type: 'LDAP',
-      security: 'LDAPS',
-      subjectBase: 'dc=example,dc=com',
-      subjectClass: 'user',
-      subjectNameAttribute: 'sAMAccountName',
-      stripPrefix: '\\',
-      stripSuffix: '@',
-      passwordChange: 'ACTIVE_DIRECTORY',
-      groupBase: 'dc=example,dc=com',
-      groupClass: 'group',
-      groupMapAttribute: 'member',
-      nestedGroups: true,
-    },
-  },
+  FREE_IPA,
+  ACTIVE_DIRECTORY_OVER_LDAP,
   {
     name: 'NAC Profiler',
     description: 'As a database for MAC bypass. Its profiles are groups.',

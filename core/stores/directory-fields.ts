@@ -9,7 +9,7 @@ const MEMBERSHIP: Choice<'GROUP_LISTS_DNS' | 'GROUP_LISTS_NAMES' | 'SUBJECT_LIST
   values: {
     GROUP_LISTS_DNS: 'Groups list their members by DN',
     GROUP_LISTS_NAMES: 'Groups list their members by name',
-    SUBJECT_LISTS_GROUPS: 'Subjects list their groups',
+    SUBJECT_LISTS_GROUPS: 'Users list their groups',
   },
 };
 
@@ -36,16 +36,16 @@ function separator(label: string, description: string): Field<string | null> {
 }
 
 export const directoryFields = {
-  ...forTypes(['LDAP'], 'Subjects', {
+  ...forTypes(['LDAP'], 'Users', {
     subjectBase: optional(
       text(line(1024), {
-        label: 'Subject base',
+        label: 'User base',
         description: 'The DN under which users or hosts are found.',
         placeholder: 'ou=people,dc=example,dc=com',
         needed: true,
       }),
     ),
-    subjectClass: schemaName('Subject class', 'The objectClass of users or hosts.', 'person'),
+    subjectClass: schemaName('User class', 'The objectClass of users or hosts.', 'person'),
     subjectNameAttribute: schemaName('Name attribute', 'It holds the login name, or the MAC address.', 'uid'),
     certificateAttribute: schemaName(
       'Certificate attribute',

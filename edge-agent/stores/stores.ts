@@ -1,8 +1,9 @@
 import type { Logger } from 'pino';
+import { describeError } from '@/core/errors';
 import type { Failure } from '@/core/policy/store-answer';
 import type { StoreRecord } from '@/core/records';
 import { EXTERNAL_TYPES } from '@/core/stores/kinds';
-import type { ServerHealth } from '@/core/sync/events';
+import type { ServerHealth, TaskOutcome } from '@/core/sync/events';
 import { type Clock, MINUTE } from '@/core/time';
 import type { AccountStates } from '@/edge-agent/state/account-states';
 import type { Configuration } from '@/edge-agent/state/configuration/configuration';
@@ -15,7 +16,9 @@ import type { IdentityStore } from '@/edge-agent/stores/common/store';
 import { InternalHosts } from '@/edge-agent/stores/internal/hosts';
 import type { PasswordChanger } from '@/edge-agent/stores/internal/password-changer';
 import { InternalUsers } from '@/edge-agent/stores/internal/users';
+import { type LdapServer, serversOf } from '@/edge-agent/stores/ldap/servers';
 import { LdapStore } from './ldap/ldap-store';
+import { describeCertificate } from './ldap/server-certificate';
 import { RadiusServers } from './tokens/radius-servers';
 import { RsaServers } from './tokens/rsa-servers';
 import { type TokenCaches, TokenStore } from './tokens/token-store';
@@ -101,6 +104,21 @@ export class Stores {
     const servers =
       record.type === 'RSA_SECURID' ? new RsaServers(record, context) : new RadiusServers(record, context, dictionary);
     return new TokenStore(record, servers, this.#caches, context.clock);
+  }
+
+  /** Of a directory's primary server, as this agent reaches it. */
+  async certificateOf(record: StoreRecord): Promise<TaskOutcome> {
+    const { endpoint } = (
+      serversOf(
+        record,
+        this.#context(() => {}),
+      )[0] as LdapServer
+    ).searches;
+    const { authorities } = this.parts.configuration();
+    return describeCertificate(endpoint, authorities, record.caId, this.parts.clock()).catch((error: unknown) => ({
+      succeeded: false,
+      message: `${endpoint.label}: ${describeError(error)}`,
+    }));
   }
 
   close(): void {

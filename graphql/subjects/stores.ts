@@ -5,6 +5,7 @@ import { STORE_TYPE } from '@/core/stores/kinds';
 import { STORE_ACTION } from '@/core/sync/store-tasks';
 import { builder, enumOf } from '@/graphql/kit/builder';
 import { tenantMutation } from '@/graphql/kit/mutation';
+import { isProxyServerInUse, isStoreInUse } from '@/services/directory/stores/use';
 import { agentsToUpgrade } from '@/services/network/proxy-servers';
 import { type HealthView, healthOf } from '@/services/network/store-health';
 import { askAboutStore } from '@/services/network/store-tests';
@@ -35,12 +36,20 @@ builder.objectField(entityType(identityStore), 'health', (t) =>
   }),
 );
 
+builder.objectField(entityType(identityStore), 'inUse', (t) =>
+  t.boolean({
+    description: 'Whether an enabled identity rule leads to it, or a user has it as their password type.',
+    resolve: isStoreInUse,
+  }),
+);
+
 builder.objectFields(entityType(proxyServer), (t) => ({
   health: t.field({
     type: [Health],
     description: 'Its ports, as each agent sees them.',
     resolve: (server) => healthOf(server, 'proxyServer'),
   }),
+  inUse: t.boolean({ description: 'Whether an access service forwards to it.', resolve: isProxyServerInUse }),
   agentsToUpgrade: t.stringList({
     description: 'The agents that are too old to forward. They refuse the requests of a service that forwards.',
     resolve: agentsToUpgrade,
@@ -71,7 +80,8 @@ tenantMutation('identityStoreTest', {
     type: t({ type: enumOf(STORE_TYPE), description: 'Or the type of one that is not.' }),
     input: t({ type: updateInput(identityStore), description: 'Values to try in place of the saved ones.' }),
     agentId: t.id({ description: 'The agent to ask. Without it, any that is online.' }),
-    search: t.string({ description: 'For GROUPS and ATTRIBUTES.' }),
+    search: t.string({ description: 'For GROUPS, ATTRIBUTES, DISCOVER and USER.' }),
+    password: t.string({ description: 'For USER. It is sealed to the agent, and never kept or logged.' }),
   }),
   run: async (access, question) => ({ task: await askAboutStore(access, question) }),
   payload: taskPayload,

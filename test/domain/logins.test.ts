@@ -261,7 +261,7 @@ test('attributes are picked from an example and read by their types, and callbac
     });
   expect(await ask('ATTRIBUTES', { search: `CN=,,${BASE}` })).toMatchObject({
     status: 'FAILED',
-    message: 'No subject has this name.',
+    message: 'No user has this name.',
   });
   expect((await ask('CONFIGURATION')).items.map((item) => item.name)).toEqual([CORP, PARTNER]);
   expect(await valuesOf('AD.msRADIUSFramedIPAddress', 'staticip', USER_PASSWORD)).toEqual(['192.0.2.10']);

@@ -256,7 +256,7 @@ describeWith(
         lab.load(Array.from({ length: 100 }, (_, index) => person(`many${index}`)).join(''));
         const { message, items } = await ask('CONFIGURATION');
         expect([message, items.map(({ values }) => values.length)]).toEqual([
-          expect.stringMatching(/^Found 1[34]\d subjects and 34 groups/),
+          expect.stringMatching(/^Found 1[34]\d users and 34 groups/),
           [100, 34],
         ]);
         expect((await ask('GROUPS', { search: 'ring' })).items.map(({ name }) => name)).toEqual(['ring1', 'ring2']);

@@ -47,8 +47,8 @@ export async function surveyDirectory(directory: Directory): Promise<TaskOutcome
     directory.list(subjectBase, ofClass(subjectClass), [subjectNameAttribute]),
     subjectNameAttribute,
   );
-  const found = `Found ${inWords(subjects.count, 'subject')}`;
-  const items = [{ name: 'Subjects', values: subjects.names }];
+  const found = `Found ${inWords(subjects.count, 'user')}`;
+  const items = [{ name: 'Users', values: subjects.names }];
   try {
     const groups = await findGroups(directory);
     items.push({ name: 'Groups', values: groups.names });
@@ -81,7 +81,7 @@ export function showSubject(
   subject: Entry | undefined,
   valuesOf: (subject: Entry, attribute: string) => string[],
 ): TaskOutcome {
-  if (!subject) return { succeeded: false, message: 'No subject has this name.' };
+  if (!subject) return { succeeded: false, message: 'No user has this name.' };
   const items = [...subject.attributes.values()]
     .filter((each) => !isPasswordAttribute(each.name))
     .map((each) => ({

@@ -1,5 +1,10 @@
 import { connect, isIP, type Socket } from 'node:net';
-import { type ConnectionOptions, checkServerIdentity, connect as connectSecurely } from 'node:tls';
+import {
+  type ConnectionOptions,
+  checkServerIdentity,
+  connect as connectSecurely,
+  type DetailedPeerCertificate,
+} from 'node:tls';
 import { Client, InvalidCredentialsError } from 'ldapts';
 import { ServerTrouble } from '@/edge-agent/stores/common/server-group';
 
@@ -16,6 +21,11 @@ export interface Endpoint {
   timeout: number;
 }
 
+interface Sight {
+  peer: DetailedPeerCertificate;
+  publicCa: boolean;
+}
+
 /**
  * One connection, for its whole life. Left to itself ldapts would connect again, without TLS or the search account,
  * and send the next password in clear.
@@ -24,6 +34,8 @@ export class Connection {
   readonly client: Client;
   readonly #sockets: Socket[] = [];
   #closed = false;
+  /** Set only by `peek`, which lets nobody else have the connection. */
+  #onPeek: ((sight: Sight) => void) | undefined;
 
   constructor(private readonly endpoint: Endpoint) {
     const { label, host, port, security, timeout } = endpoint;
@@ -39,10 +51,22 @@ export class Connection {
       createConnection: (() =>
         once(0, () => connect({ host, port, keepAlive: true, keepAliveInitialDelay: 60_000 }))) as typeof connect,
       createSecureConnection: (() =>
-        once(security === 'LDAPS' ? 0 : 1, () =>
-          connectSecurely({ ...this.#tlsOptions(), host, port, socket: this.#sockets[0] }),
-        )) as typeof connectSecurely,
+        once(security === 'LDAPS' ? 0 : 1, () => {
+          const socket = connectSecurely({ ...this.#tlsOptions(), host, port, socket: this.#sockets[0] });
+          return socket.once('secureConnect', () =>
+            this.#onPeek?.({ peer: socket.getPeerCertificate(true), publicCa: socket.authorized }),
+          );
+        })) as typeof connectSecurely,
     });
+  }
+
+  /** The certificate that a server shows, whoever has signed it. It hangs up after the handshake. */
+  static async peek(endpoint: Endpoint): Promise<Sight> {
+    const connection = new Connection({ ...endpoint, ca: undefined, checkIdentity: false });
+    const seen = Promise.withResolvers<Sight>();
+    connection.#onPeek = seen.resolve;
+    connection.open().then(() => seen.reject(new ServerTrouble('It showed no certificate')), seen.reject);
+    return seen.promise.finally(() => connection.close());
   }
 
   get alive(): boolean {
@@ -77,6 +101,7 @@ export class Connection {
     return {
       ca,
       allowPartialTrustChain: true,
+      rejectUnauthorized: !this.#onPeek,
       minVersion: 'TLSv1.2',
       servername: isIP(host) ? undefined : host,
       checkServerIdentity: (_name, certificate) => (checkIdentity ? checkServerIdentity(host, certificate) : undefined),

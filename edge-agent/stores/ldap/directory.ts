@@ -33,7 +33,7 @@ function partsOf(dn: string): string[] {
 }
 
 /** By whole parts, so that an escaped comma cannot make a group seem to be under the base. */
-function isUnder(dn: string, base: string): boolean {
+export function isUnder(dn: string, base: string): boolean {
   const [own, above] = [partsOf(dn), partsOf(base)];
   return above.every((part, index) => part === own[own.length - above.length + index]);
 }

@@ -13,7 +13,7 @@ export class Pool {
   #closed = false;
 
   constructor(
-    private readonly endpoint: Endpoint,
+    readonly endpoint: Endpoint,
     size: number,
     readonly account?: { dn: string; password: string },
   ) {

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { trustedCa } from '@/core/entities/certificates';
+import { isPinned, PINNED, trustedCa } from '@/core/entities/certificates';
 import { InputError } from '@/core/errors';
 import { factsOf, readCertificates } from '@/core/pki/certificate';
 import { crlBytes, flawAt, readCrl } from '@/core/pki/crl';
@@ -12,6 +12,8 @@ import { saveEdits } from '@/services/entities/commit';
 import type { Draft, EntityHandler } from '@/services/entities/handler';
 import type { ChangeScope, TenantScope } from '@/services/platform/tenant-scope';
 import { type Credentials, newAuthority } from './issuing';
+
+export const NOT_A_CA = 'This is not the certificate of a CA.';
 
 /** The columns that follow from a certificate. */
 export function summaryOf(certificate: X509Certificate): Pick<TrustedCa, 'subject' | 'fingerprint' | 'expiresAt'> {
@@ -45,8 +47,16 @@ async function prepareAuthority({ row, previous }: Draft<TrustedCa>, now: Date):
   row.builtIn ??= false;
   const [certificate, another] = await reading('certificate', () => readCertificates(row.certificate));
   if (another) throw InputError.of('certificate', 'This holds several certificates. Add each CA by itself.');
-  if (!certificate.ca) throw InputError.of('certificate', 'This is not the certificate of a CA.');
-  Object.assign(row, summaryOf(certificate), { certificate: certificate.toString().trim(), crlStaleAt: null });
+  const pinned = !certificate.ca;
+  if (pinned && !isPinned(row) && certificate.fingerprint256 !== previous?.fingerprint)
+    throw InputError.of('certificate', NOT_A_CA);
+  if (pinned && (row.trustClients || row.trustDevices || row.crl || row.crlUrl || row.ocsp))
+    throw InputError.of(
+      null,
+      'A pinned certificate stands for one server. It vouches for no client or device, and has no CRL or OCSP.',
+    );
+  const pem = (pinned ? PINNED : '') + certificate.toString().trim();
+  Object.assign(row, summaryOf(certificate), { certificate: pem, crlStaleAt: null });
   if (previous?.builtIn && (row.fingerprint !== previous.fingerprint || row.crl || row.crlUrl || row.ocsp))
     throw InputError.of(null, 'The built-in CA keeps its certificate, and revokes under Client certificates.');
   if (!row.crl) return;

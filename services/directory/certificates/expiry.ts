@@ -1,3 +1,4 @@
+import { isPinned } from '@/core/entities/certificates';
 import { WARNING_DAYS } from '@/core/pki/expiry';
 import { DAY } from '@/core/time';
 import { countOf } from '@/core/values/text';
@@ -45,7 +46,7 @@ export async function findWarnings(tx: Tx, now: number): Promise<ExpiryWarning[]
       warn('serverCertificate', `The server certificate ${row.name}`, row),
     ),
     ...(await tx.trustedCa.findMany({ where: { expiresAt } })).map((row) =>
-      warn('trustedCa', `The CA ${row.name}`, row),
+      warn('trustedCa', `The ${isPinned(row) ? 'certificate' : 'CA certificate'} "${row.name}"`, row),
     ),
     ...lists.map(({ id, name, crlStaleAt }) =>
       warn('trustedCa', `The uploaded CRL of ${name}`, { id, expiresAt: crlStaleAt as Date }),

@@ -3,25 +3,20 @@ import { type ReactNode, useState } from 'react';
 import type { FormState } from '@/app/_components/form/fields-form';
 import { ReferenceSelect } from '@/app/_components/form/reference-select';
 import { TaskItems } from '@/app/_components/task-items';
-import { ERRORS, graphql, mutate } from '@/app/_lib/api';
 import { changed } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
-import { finishedTask, type Task } from '@/app/_lib/tasks';
+import type { Task } from '@/app/_lib/tasks';
+import { askAgent } from '@/app/(console)/t/[tenant]/directory/ask';
+import { ServerCertificate } from '@/app/(console)/t/[tenant]/directory/server-certificate';
 import type { StoreAttributeType } from '@/core/entities/identity-store';
 import { describeError } from '@/core/errors';
 import { FRAMED_ADDRESS } from '@/core/policy/store-attributes';
+import { type CertificateFindings, readCertificateItems } from '@/core/stores/findings';
 import type { StoreType } from '@/core/stores/kinds';
 import type { StoreAction } from '@/core/sync/store-tasks';
 import { RadiusAttributePicker } from './radius-attribute-picker';
 
 // The tests and pickers of the store wizard. Each tries the form as it stands, through an agent.
-
-const TEST = graphql(
-  `mutation TestStore($tenant: String!, $action: StoreAction!, $id: ID, $type: IdentityStoreType, $input: IdentityStoreUpdateInput, $agentId: ID, $search: String) {
-    identityStoreTest(tenant: $tenant, action: $action, id: $id, type: $type, input: $input, agentId: $agentId, search: $search) { task { id } errors { ...Errors } }
-  }`,
-  [ERRORS],
-);
 
 interface Props {
   form: FormState;
@@ -41,25 +36,22 @@ function AskAgent({ form, actions, search: placeholder, show }: Props): ReactNod
   const [search, setSearch] = useState('');
   const [busy, setBusy] = useState<string>();
   const [task, setTask] = useState<Task>();
+  const [findings, setFindings] = useState<CertificateFindings>();
+  const { type: _, name: __, ...input } = form.input;
+  const { id, type } = form.values as { id?: string; type: StoreType };
+  const question = { id: form.creating ? null : id, type, input, agentId, search };
 
   async function ask(action: StoreAction): Promise<void> {
     const fail = (message: string): void => setTask({ status: 'FAILED', message, items: [] });
-    const { type: _, name: __, ...input } = form.input;
-    const { id, type } = form.values as { id?: string; type: StoreType };
     setBusy(action);
     setTask(undefined);
+    setFindings(undefined);
     try {
-      const { task: started, errors } = await mutate(TEST, {
-        tenant: slug,
-        action,
-        id: form.creating ? null : id,
-        type,
-        input,
-        agentId,
-        search,
-      });
+      const { task: answer, errors } = await askAgent(slug, { ...question, action });
       const own = errors.find(({ field }) => field === 'agentId' || field === 'search');
-      if (started) setTask(await finishedTask(slug, started.id));
+      if (answer && action === 'CERTIFICATE' && answer.status === 'SUCCEEDED')
+        setFindings(readCertificateItems(answer.items));
+      else if (answer) setTask(answer);
       else if (own) fail(own.message);
       else form.refuse(errors);
       if (action === 'RESET_STATUS') changed();
@@ -102,6 +94,21 @@ function AskAgent({ form, actions, search: placeholder, show }: Props): ReactNod
             onChange={setAgentId}
           />
         </Group>
+        {findings && (
+          <ServerCertificate
+            question={{ ...question, action: 'CERTIFICATE' }}
+            findings={findings}
+            onTrusted={(settings) => {
+              for (const [name, value] of Object.entries(settings)) form.change(name, value);
+              setFindings(undefined);
+              setTask({
+                status: 'SUCCEEDED',
+                message: 'The CA above is filled in, and counts once you save.',
+                items: [],
+              });
+            }}
+          />
+        )}
         {task && (
           <Alert color={task.status === 'SUCCEEDED' ? 'teal' : 'red'} py="xs" ref={reveal}>
             {task.message}
@@ -157,7 +164,7 @@ function typeOf({ name, values: [example = ''] }: Task['items'][number]): StoreA
   return /^-?(0|[1-9]\d*)$/.test(example) ? 'INTEGER' : 'STRING';
 }
 
-/** With the defaults that ACS gives. The example's own value would make everyone without one look like that subject. */
+/** With the defaults that ACS gives. The example's own value would make everyone without one look like that user. */
 function attributeRow(item: Task['items'][number]): { name: string; type: string; defaultValue: string | null } {
   const [{ name }, type] = [item, typeOf(item)];
   return { name, type, defaultValue: type === 'STRING' ? name : type === 'INTEGER' ? '0' : null };
@@ -171,6 +178,7 @@ export function storeTools(form: FormState): ReactNode {
     return tool({
       actions: {
         BIND: ldap ? 'Test bind' : 'Test connection',
+        ...(ldap && page === 'Server' && values.security !== 'NONE' && { CERTIFICATE: 'Show its certificate' }),
         ...(!creating && { RESET_STATUS: 'Reset server status' }),
       },
     });
@@ -197,7 +205,7 @@ export function storeTools(form: FormState): ReactNode {
         ),
       });
   } else if (!ldap) return null;
-  if (page === 'Subjects') return tool({ actions: { CONFIGURATION: 'Test configuration' } });
+  if (page === 'Users') return tool({ actions: { CONFIGURATION: 'Test configuration' } });
   if (page === 'Groups')
     return tool({
       actions: { GROUPS: 'Pick groups' },
@@ -207,7 +215,7 @@ export function storeTools(form: FormState): ReactNode {
   if (page !== 'Attributes') return null;
   return tool({
     actions: { ATTRIBUTES: 'Pick attributes' },
-    search: "An example subject's name or DN",
+    search: "An example user's name or DN",
     show: picker(form, 'storeAttributes', ({ name }) => name, attributeRow),
   });
 }

@@ -79,6 +79,11 @@ export default function ActiveDirectoryPage(): ReactNode {
               Groups and settings
             </Button>
           )}
+          {mayEdit && data?.storeId && (
+            <Button variant="default" component={Link} href={`/t/${slug}/directory?store=${data.storeId}`}>
+              Use it for logins
+            </Button>
+          )}
           {mayEdit && (
             <>
               <Button

@@ -1,0 +1,79 @@
+import { InputError } from '@/core/errors';
+import { SHELL_REQUESTS } from '@/core/policy/reach';
+import type { PolicySource } from '@/core/policy/source';
+import type { StoreRecord } from '@/core/records';
+import { DIRECTORY_TYPES, TOKEN_TYPES } from '@/core/stores/kinds';
+import { asks, identityRules, PASSWORD_REQUESTS, type Service, servicesOf } from './standing';
+
+// Where a directory may go among the identity rules. Nothing here writes.
+
+export type Sequence = Pick<
+  StoreRecord,
+  | 'authenticationStoreIds'
+  | 'attributeStoreIds'
+  | 'certificateProfileId'
+  | 'continueIfUnreachable'
+  | 'refuseDisabledAccounts'
+>;
+
+export interface Placement {
+  /** The default identity rules to change, each with the sequence that it is to name. */
+  changes: { ruleId: string; sequence: Sequence }[];
+  /** The services that will ask the directory. */
+  services: Service[];
+  warnings: string[];
+}
+
+/** What a default identity rule is to name, null if it asks the directory already, or why it must stay as it is. */
+function extended(source: PolicySource, service: Service, directory: StoreRecord): Sequence | string | null {
+  const rules = identityRules(source, service);
+  const first = rules.find(({ condition }) => !condition);
+  const present = source.identityStore.get(first?.identityStoreId ?? '');
+  if (!present) return 'its identity rules end in a denial';
+  const ids = present.type === 'SEQUENCE' ? present.authenticationStoreIds : [present.id];
+  if (ids.includes(directory.id)) return null;
+  if (first !== rules.at(-1)) return `the rule ${first?.name} takes every login before the default rule`;
+  const members = ids.flatMap((id) => source.identityStore.get(id) ?? []);
+  const token = members.find(({ type }) => TOKEN_TYPES.includes(type));
+  if (token) return `it asks the token server ${token.name}, and a password must not do in place of a token`;
+  if (!members.some(({ type }) => type === 'INTERNAL_USERS' || DIRECTORY_TYPES.includes(type)))
+    return `its default identity rule names ${present.name}, which takes no passwords`;
+  return {
+    authenticationStoreIds: [...ids, directory.id],
+    attributeStoreIds: present.attributeStoreIds,
+    certificateProfileId: present.certificateProfileId,
+    continueIfUnreachable: present.continueIfUnreachable,
+    refuseDisabledAccounts: true,
+  };
+}
+
+export function placeDirectory(source: PolicySource, directory: StoreRecord, deviceAdministration: boolean): Placement {
+  const shells = servicesOf(source, SHELL_REQUESTS);
+  const [open] = deviceAdministration ? servicesOf(source, SHELL_REQUESTS, true) : [];
+  if (open)
+    throw InputError.of(
+      'deviceAdministration',
+      `${open.name} gives a shell to whoever logs in, which would be everyone in ${directory.name}. Close its default authorization rule first.`,
+    );
+  const placement: Placement = { changes: [], services: [], warnings: [] };
+  for (const service of new Set([...servicesOf(source, PASSWORD_REQUESTS), ...(deviceAdministration ? shells : [])])) {
+    let sequence = extended(source, service, directory);
+    if (sequence && typeof sequence !== 'string' && !deviceAdministration && shells.includes(service))
+      sequence = 'it also takes TACACS+, and device administration was not asked for';
+    if (typeof sequence === 'string')
+      placement.warnings.push(`${directory.name} was not added to ${service.name}: ${sequence}.`);
+    else if (sequence) placement.changes.push({ ruleId: identityRules(source, service).at(-1)?.id ?? '', sequence });
+    if (typeof sequence !== 'string' || asks(source, service, directory.id)) placement.services.push(service);
+  }
+  if (placement.services.length === 0)
+    throw InputError.of(
+      null,
+      placement.warnings.join(' ') || 'No service checks RADIUS passwords. Look at service selection first.',
+    );
+  for (const service of servicesOf(source, PASSWORD_REQUESTS, true))
+    if (placement.services.includes(service))
+      placement.warnings.push(
+        `${service.name} lets in whoever logs in, which is now everyone in ${directory.name}, mapped or not. Make its default authorization rule deny access.`,
+      );
+  return placement;
+}
