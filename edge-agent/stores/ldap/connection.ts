@@ -66,7 +66,8 @@ export class Connection {
     const seen = Promise.withResolvers<Sight>();
     connection.#onPeek = seen.resolve;
     connection.open().then(() => seen.reject(new ServerTrouble('It showed no certificate')), seen.reject);
-    return seen.promise.finally(() => connection.close());
+    // Node.js crashes if the socket under a TLS one is destroyed inside the callback of its handshake.
+    return seen.promise.finally(() => setImmediate(() => connection.close()));
   }
 
   get alive(): boolean {
