@@ -10,8 +10,8 @@ export const tenantFields = {
   slug: text(
     line(40).regex(/^[a-z0-9]+(-[a-z0-9]+)*$/, 'Use lower-case letters, digits and single hyphens between them.'),
     {
-      label: 'Slug',
-      description: 'The short name used in addresses, the API and the command line. It cannot change.',
+      label: 'Short name',
+      description: 'Used in web addresses, the API and the command line. It cannot change.',
       required: true,
       fixed: true,
     },
@@ -55,7 +55,10 @@ export const forgottenPasswordFields = {
 export const grantFields = {
   role: choice(ROLE, { label: 'Role', description: 'What it allows.', required: true }),
   tenant: optional(
-    text(line(40), { label: 'Tenant', description: 'The slug of the tenant, for a role that is held per tenant.' }),
+    text(line(40), {
+      label: 'Tenant',
+      description: 'The short name of the tenant, for a role that is held per tenant.',
+    }),
   ),
 } satisfies Fields;
 

@@ -15,6 +15,8 @@ import { webAddress } from '@/core/monitoring/alarms';
 
 // What an organization holds for all of its tenants.
 
+export const MAX_VARIABLES = 100;
+
 export const templateFields = {
   name: text(line(100), { label: 'Name', description: 'What it sets up.', required: true }),
   description: longText(1024, { label: 'Description', description: 'A note for administrators.' }),
@@ -33,7 +35,7 @@ export const templateLinkFields = {
       name: text(line(64), { label: 'Variable', description: 'Its name in the template.', required: true }),
       value: text(line(1024), { label: 'Value', description: 'For this tenant. It is no secret.', required: true }),
     },
-    100,
+    MAX_VARIABLES,
     { label: 'Variables', description: 'The values of this tenant.' },
   ),
 } satisfies Fields;

@@ -4,6 +4,7 @@ import { builder, enumOf } from '@/graphql/kit/builder';
 import { idArgument, tenantMutation } from '@/graphql/kit/mutation';
 import { setupForDevice } from '@/services/network/devices/setup';
 import type { AuditEntry } from '@/services/platform/audit';
+import { otherTenantNames } from '@/services/tenants/tenants';
 import { applyConfiguration } from '@/services/transfer/yaml/apply';
 import { dumpConfiguration } from '@/services/transfer/yaml/dump';
 import { Change } from './audit';
@@ -52,14 +53,16 @@ builder.objectFields(Tenant, (t) => ({
 
 tenantMutation('configurationApply', {
   drafts: true,
-  description: 'Makes the tenant as a YAML file says, in all or not at all. It changes only what the file names.',
+  description:
+    'Makes the tenant as a YAML file says, in all or not at all. It changes only what the file names, and does not give the tenant the name of another.',
   args: (t) => ({
     yaml: t.string({ required: true, description: 'The text of the file. Its JSON Schema is at /api/tenant-schema.' }),
     variables: t({ type: [Variable], description: 'Values for the variables in it.' }),
     dryRun: t.boolean({ description: 'Only report what would change.' }),
     prune: t.boolean({ description: 'Also delete what the lists in the file leave out.' }),
   }),
-  run: (access, args) => applyConfiguration(access, args),
+  run: async (access, args, context) =>
+    applyConfiguration(access, args, { otherNames: await otherTenantNames(context, access) }),
   payload: (t) => ({
     changes: t.expose('changes', { type: [ItemChange], nullable: true, description: 'What changed, or would.' }),
     problems: t.expose('problems', {

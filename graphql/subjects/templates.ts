@@ -1,12 +1,14 @@
 import type { ArgumentRef } from '@pothos/core';
 import { entityOfKind } from '@/core/entities';
 import { templateFields, templateLinkFields } from '@/core/organization/shared';
+import { suggestionsIn } from '@/core/templates/variables';
 import { variablesIn } from '@/core/yaml/document';
-import { type ArgumentBuilder, builder, type SchemaTypes } from '@/graphql/kit/builder';
+import { type ArgumentBuilder, builder, type ObjectOf, type SchemaTypes } from '@/graphql/kit/builder';
 import { connectionOf, listArguments } from '@/graphql/kit/connection';
 import { inputOf, typeOf } from '@/graphql/kit/fields';
 import { deletion, idArgument, inputArgument, mutation, tenantMutation, versionArgument } from '@/graphql/kit/mutation';
 import { plainObject } from '@/graphql/kit/plain';
+import { draftFromTenant, draftFromYaml, type TemplateDraft } from '@/services/tenants/templates/drafts';
 import {
   type LinkView,
   linksOf,
@@ -20,6 +22,7 @@ import {
   deleteTemplates,
   listTemplates,
   saveTemplate,
+  settingsIn,
   type TemplateView,
 } from '@/services/tenants/templates/templates';
 import { ItemChange } from './configuration';
@@ -53,6 +56,41 @@ builder.objectFields(Template, (t) => ({
     resolve: (template, _args, context) => linksOf(context, template),
   }),
 }));
+
+const Draft = plainObject<TemplateDraft>(
+  'TemplateDraft',
+  "A tenant's configuration without what is its own. It is not saved.",
+  {
+    yaml: ['String', 'The text for `templateCreate`, with variables for VLANs, SSIDs, stores and their groups.'],
+    leftOut: [['String'], 'What is not in it, and what was made to deny for that reason.'],
+  },
+);
+
+for (const type of [Template, Draft] as ObjectOf<{ yaml: string }>[])
+  builder.objectFields(type, (t) => ({
+    suggestions: t.field({
+      type: typeOf(templateLinkFields.variables, 'output'),
+      description: 'Each variable, with the value of a comment such as `# STAFF_VLAN = 10`. Without one it is empty.',
+      resolve: ({ yaml }) => suggestionsIn(yaml) as never,
+    }),
+    settings: t.stringList({
+      description: "The tenant's settings that it holds.",
+      resolve: ({ yaml }) => settingsIn(yaml),
+    }),
+  }));
+
+builder.objectField(Tenant, 'asTemplate', (t) =>
+  t.field({ type: Draft, description: 'What a template of it, or a copy, would hold.', resolve: draftFromTenant }),
+);
+
+builder.queryField('templateDraft', (t) =>
+  t.field({
+    type: Draft,
+    description: "Makes the text of a template of a tenant's YAML. For owners and operators.",
+    args: { yaml: t.arg.string({ required: true, description: 'A dump, or any file for `configurationApply`.' }) },
+    resolve: (_root, { yaml }, context) => draftFromYaml(context, yaml),
+  }),
+);
 
 builder.queryField('templates', (t) =>
   t.field({

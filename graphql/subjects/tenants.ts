@@ -1,13 +1,15 @@
 import { PASSWORD_STORAGE } from '@/core/entities/user';
 import { tenantFields } from '@/core/organization/inputs';
 import { PERMISSION, permissionsOf, ROLE } from '@/core/organization/roles';
+import { templateLinkFields } from '@/core/organization/shared';
 import { builder, enumOf } from '@/graphql/kit/builder';
 import { connectionOf, listArguments, sortArgument } from '@/graphql/kit/connection';
-import { inputOf } from '@/graphql/kit/fields';
+import { inputOf, typeOf } from '@/graphql/kit/fields';
 import { inputArgument, mutation, tenantMutation, versionArgument } from '@/graphql/kit/mutation';
 import { updateTenant } from '@/services/directory/tenant-settings';
 import type { TenantAccess } from '@/services/platform/tenant-scope';
 import { deleteTenant, setSuspended } from '@/services/tenants/lifecycle';
+import { createTenantFrom, type TenantSource } from '@/services/tenants/templates/new-tenant';
 import { createTenant, findTenant, listTenants } from '@/services/tenants/tenants';
 
 export const Tenant = builder.objectRef<TenantAccess>('Tenant').implement({
@@ -69,6 +71,18 @@ builder.queryFields((t) => ({
   }),
 }));
 
+const Source = builder.inputType('TenantSourceInput', {
+  description: 'What a new tenant is made from: another tenant, or a template.',
+  fields: (t) => ({
+    tenant: t.string({ description: 'The slug of a tenant to copy, as its `asTemplate` shows it.' }),
+    templateId: t.id({ description: 'A template to apply and to link.' }),
+    variables: t.field({
+      type: typeOf(templateLinkFields.variables, 'input'),
+      description: "Values for the source's variables. One that is left out has the value that the source suggests.",
+    }),
+  }),
+});
+
 mutation('tenantCreate', {
   description: 'Adds a tenant, with its root identity group.',
   args: (t) => ({
@@ -77,11 +91,23 @@ mutation('tenantCreate', {
       description:
         'Denies TACACS+ until a rule permits it, as the console does. Otherwise every user gets a level 1 shell.',
     }),
+    source: t({
+      type: Source,
+      description: "It is applied in the same change, all or none. Settings in `input` win over the source's.",
+    }),
   }),
-  run: async (context, { input, closeDeviceAdministration }) => ({
-    tenant: await createTenant(context, input, { closeDeviceAdministration: closeDeviceAdministration === true }),
+  async run(context, { input, closeDeviceAdministration, source }) {
+    const closed = closeDeviceAdministration === true;
+    if (source) return createTenantFrom(context, input, source as TenantSource, closed);
+    return { tenant: await createTenant(context, input, { closeDeviceAdministration: closed }), toDo: [] };
+  },
+  payload: (t) => ({
+    tenant: t.expose('tenant', { type: Tenant, nullable: true, description: 'The new tenant.' }),
+    toDo: t.exposeStringList('toDo', {
+      nullable: true,
+      description: 'What was made as a stand-in, and lets nobody in yet.',
+    }),
   }),
-  payload: (t) => ({ tenant: t.expose('tenant', { type: Tenant, nullable: true, description: 'The new tenant.' }) }),
 });
 
 tenantMutation('tenantUpdate', {

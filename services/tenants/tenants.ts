@@ -5,6 +5,7 @@ import { codeOf, InputError, Refusal } from '@/core/errors';
 import { parseCreate } from '@/core/fields';
 import { tenantFields } from '@/core/organization/inputs';
 import { isDraftSlug, plainSlug } from '@/core/policy/draft';
+import { MINUTE } from '@/core/time';
 import { storableText } from '@/core/values/text';
 import type { Tenant } from '@/prisma/generated/client';
 import { createAccountPolicy } from '@/services/directory/account-rules/policy';
@@ -26,7 +27,7 @@ import {
   type Where,
 } from '@/services/platform/listing';
 import { checkRetention, checkTenantCount, quotasOf } from '@/services/platform/quotas/limits';
-import { applyChange, type TenantAccess, tenantKeyContext } from '@/services/platform/tenant-scope';
+import { applyChange, type ChangeScope, type TenantAccess, tenantKeyContext } from '@/services/platform/tenant-scope';
 import { inDraft } from '@/services/policy/history/draft';
 import { createDefaultPolicy } from '@/services/policy/rules';
 
@@ -71,7 +72,7 @@ export async function allTenants(context: Context): Promise<TenantAccess[]> {
 
 export async function openTenant(context: Context, slug: string): Promise<TenantAccess> {
   const access = await findTenant(context, slug);
-  if (!access) throw new Refusal('NOT_FOUND', `You have no tenant with the slug "${slug.slice(0, 40)}".`);
+  if (!access) throw new Refusal('NOT_FOUND', `You have no tenant with the short name "${slug.slice(0, 40)}".`);
   return access;
 }
 
@@ -93,10 +94,25 @@ export function listTenants(
   );
 }
 
+/** The names of the other tenants that the caller can see. */
+export async function otherTenantNames(context: Context, { tenant }: TenantAccess): Promise<string[]> {
+  const caller = callerOf(context);
+  const tenants = await context.runtime.db.withOrganization(caller.organizationId, (tx) =>
+    tx.tenant.findMany({ where: { AND: [visibleTo(caller), { id: { not: tenant.id } }] }, select: { name: true } }),
+  );
+  return tenants.map(({ name }) => name);
+}
+
+interface CreateOptions {
+  closeDeviceAdministration?: boolean;
+  /** Goes on from the defaults, in the same change. */
+  fill?(scope: ChangeScope): Promise<void>;
+}
+
 export async function createTenant(
   context: Context,
   input: Record<string, unknown>,
-  { closeDeviceAdministration = false }: { closeDeviceAdministration?: boolean } = {},
+  { closeDeviceAdministration = false, fill }: CreateOptions = {},
 ): Promise<TenantAccess> {
   const caller = organizationCaller(context, 'CREATE_TENANTS');
   const { runtime } = context;
@@ -107,25 +123,30 @@ export async function createTenant(
   const id = randomUUID();
   const dataKey = sealText(runtime.config.masterKey, randomToken(KEY_BYTES), tenantKeyContext(id));
   const data = { ...values, id, dataKey, organizationId: caller.organizationId, createdAt: new Date(runtime.clock()) };
-  const tenant = await runtime.db.withTenant(id, async (tx) => {
-    await tx.tenant.create({ data }).catch((error: unknown) => {
-      throw codeOf(error) === UNIQUE_VIOLATION
-        ? InputError.of('slug', 'Another tenant has this slug.', 'TAKEN')
-        : error;
-    });
-    await applyChange(tx, { runtime, actor: caller }, async (scope) => {
-      const subject = { kind: 'tenant', id, name: values.slug };
-      scope.audit({ action: 'create', subject, changes: changesBetween(null, values, AUDITED) });
-      await createRootGroup(scope);
-      await createAccountPolicy(scope);
-      await saveEdits(scope, protocolSettingsHandler, [
-        { input: { eapCertificateId: await createDefaultCertificates(scope) } },
-      ]);
-      await createBuiltInTrees(scope);
-      await createDefaultPolicy(scope, closeDeviceAdministration);
-    });
-    await checkTenantCount(tx, caller.organizationId, quotas.tenants);
-    return tx.tenant.findFirstOrThrow();
-  });
+  const tenant = await runtime.db.withTenant(
+    id,
+    async (tx) => {
+      await tx.tenant.create({ data }).catch((error: unknown) => {
+        throw codeOf(error) === UNIQUE_VIOLATION
+          ? InputError.of('slug', 'Another tenant has this short name.', 'TAKEN')
+          : error;
+      });
+      await applyChange(tx, { runtime, actor: caller }, async (scope) => {
+        const subject = { kind: 'tenant', id, name: values.slug };
+        scope.audit({ action: 'create', subject, changes: changesBetween(null, values, AUDITED) });
+        await createRootGroup(scope);
+        await createAccountPolicy(scope);
+        await saveEdits(scope, protocolSettingsHandler, [
+          { input: { eapCertificateId: await createDefaultCertificates(scope) } },
+        ]);
+        await createBuiltInTrees(scope);
+        await createDefaultPolicy(scope, closeDeviceAdministration);
+        await fill?.(scope);
+      });
+      await checkTenantCount(tx, caller.organizationId, quotas.tenants);
+      return tx.tenant.findFirstOrThrow();
+    },
+    { timeout: fill && 10 * MINUTE },
+  );
   return accessTo(context, tenant);
 }

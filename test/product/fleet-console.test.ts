@@ -167,7 +167,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'the fleet in the 
     await failing.click();
     await see(page.getByRole('region', { name: /^Acme/ }).getByRole('alert')).toContainText('VLAN');
     await release();
-    await see(waiting).toContainText('In step');
+    await see(waiting).toContainText('Up to date');
     await see(page.getByText('still to push')).toBeHidden();
   });
 

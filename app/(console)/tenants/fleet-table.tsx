@@ -50,7 +50,7 @@ function lag(row: Row): ReactNode {
       minutes < 120 ? `${minutes} min behind` : `${Math.floor(minutes / 60)} h behind`,
     );
   if (row.revisionsBehind > 0) return `${countOf(row.revisionsBehind, 'change')} behind`;
-  return <Blank text={row.agents > 0 ? 'In step' : '—'} />;
+  return <Blank text={row.agents > 0 ? 'Up to date' : '—'} />;
 }
 
 const COLUMNS: Column<Row>[] = [

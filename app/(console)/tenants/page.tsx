@@ -6,53 +6,23 @@ import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { Figures, failureRate, LoginChart } from '@/app/_components/charts';
 import { AddButton, Page } from '@/app/_components/display';
-import type { Values } from '@/app/_components/form/fields-form';
-import { openForm } from '@/app/_components/form/open-form';
-import { TENANT_INPUTS } from '@/app/_components/form/tenant-inputs';
-import { ERRORS, graphql, mutate, request } from '@/app/_lib/api';
+import { graphql, request } from '@/app/_lib/api';
 import { useViewer } from '@/app/_lib/session';
-import { tenantFields } from '@/core/organization/inputs';
 import { FleetTable, HEALTH } from './fleet-table';
+import { openNewTenant } from './new-tenant';
 
 const FLEET = graphql(
   'query Fleet { fleet { overdue passed failed points { at passed failed } tenants { ...Health } } }',
   [HEALTH],
 );
 
-const CREATE = graphql(
-  'mutation TenantCreate($input: TenantCreateInput!) { tenantCreate(input: $input, closeDeviceAdministration: true) { tenant { slug } errors { ...Errors } } }',
-  [ERRORS],
-);
-
-function slugOf(name: unknown): string {
-  const plain = String(name ?? '')
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
-    .toLowerCase();
-  return plain
-    .replace(/[^a-z0-9]+/g, '-')
-    .slice(0, 40)
-    .replace(/^-|-$/g, '');
-}
-
-/** The slug follows the name until someone edits it. */
-function suggestSlug(before: Values, after: Values): Values {
-  return before.name !== after.name && (before.slug ?? '') === slugOf(before.name) ? { slug: slugOf(after.name) } : {};
-}
-
 export default function TenantsPage(): ReactNode {
   const router = useRouter();
   const create = (): void =>
-    openForm({
-      title: 'New tenant',
-      fields: tenantFields,
-      inputs: TENANT_INPUTS,
-      initial: { timeZone: Intl.DateTimeFormat().resolvedOptions().timeZone },
-      follow: suggestSlug,
-      submitLabel: 'Create tenant',
-      submit: (input) => mutate(CREATE, { input }),
-      onDone: ({ tenant }) => router.push(`/t/${tenant?.slug}`),
-    });
+    openNewTenant(
+      lines.map(({ tenant }) => tenant),
+      (slug) => router.push(`/t/${slug}`),
+    );
   const button = useViewer().permissions.includes('CREATE_TENANTS') && (
     <AddButton label="New tenant" onClick={create} />
   );

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '@/core/errors';
 import { parseCreate } from '@/core/fields';
 import { templateLinkFields } from '@/core/organization/shared';
+import type { Variable } from '@/core/templates/variables';
 import { isUuid } from '@/core/values/text';
 import type { Template, TemplateLink } from '@/prisma/generated/client';
 import { asOperator, WITH_TENANT_SLUG } from '@/services/people/grants';
@@ -9,9 +10,9 @@ import { type AuditEntry, auditOrganization } from '@/services/platform/audit';
 import type { Context } from '@/services/platform/caller';
 import type { TenantAccess } from '@/services/platform/tenant-scope';
 import { type ApplyResult, applyConfiguration } from '@/services/transfer/yaml/apply';
+import { demandStores } from './stand-ins';
 import { checkTemplate, loadTemplate } from './templates';
 
-export type Variable = { name: string; value: string };
 export type Filled = { yaml: string; variables: Variable[] };
 
 export interface LinkView {
@@ -31,6 +32,10 @@ export type Preview = ApplyResult & { drift: AuditEntry[] };
 
 export function filled({ yaml }: Pick<Template, 'yaml'>, link: Pick<TemplateLink, 'variables'>): Filled {
   return { yaml, variables: link.variables as Variable[] };
+}
+
+export function applyTemplate(access: TenantAccess, text: Filled, dryRun = false): Promise<ApplyResult> {
+  return applyConfiguration(access, { ...text, dryRun }, { check: demandStores });
 }
 
 export async function linksOf(context: Context, template: Template): Promise<LinkView[]> {
@@ -101,11 +106,7 @@ export async function previewTemplate(
     };
   }
   const [next, last] = [filled({ yaml: yaml ?? link.template.yaml }, link), link.applied as Filled | null];
-  const result = await applyConfiguration(access, { ...next, dryRun: true });
-  const since = !last
-    ? null
-    : isDeepStrictEqual(last, next)
-      ? result
-      : await applyConfiguration(access, { ...last, dryRun: true });
+  const result = await applyTemplate(access, next, true);
+  const since = !last ? null : isDeepStrictEqual(last, next) ? result : await applyTemplate(access, last, true);
   return { ...result, drift: since?.changes ?? [] };
 }

@@ -9,8 +9,8 @@ import { INTERNAL_FAILURE } from '@/services/platform/http';
 import type { Runtime } from '@/services/platform/runtime';
 import { isTenantBusy, systemAccess, type TenantAccess } from '@/services/platform/tenant-scope';
 import { openTenant } from '@/services/tenants/tenants';
-import { type ApplyResult, applyConfiguration } from '@/services/transfer/yaml/apply';
-import { type Filled, filled } from './links';
+import type { ApplyResult } from '@/services/transfer/yaml/apply';
+import { applyTemplate, type Filled, filled } from './links';
 import { loadTemplate } from './templates';
 
 // Each tenant takes all of a push or none, and one that cannot stops no other.
@@ -44,7 +44,7 @@ async function chooseLinks(
 
 async function apply(access: TenantAccess, templateId: string, applied: Filled): Promise<ApplyResult> {
   const { runtime, tenant } = access;
-  const result = await applyConfiguration(access, applied);
+  const result = await applyTemplate(access, applied);
   const [problem] = result.problems;
   const data = problem
     ? { problem: problem.message }

@@ -1,7 +1,9 @@
 import { InputError } from '@/core/errors';
 import { parseCreate, parseUpdate } from '@/core/fields';
 import { templateFields } from '@/core/organization/shared';
-import { SELECTION_KEY, variablesIn } from '@/core/yaml/document';
+import { itemsOf, type Plain } from '@/core/templates/document';
+import { OWN_KEYS, SHARABLE } from '@/core/templates/sharable';
+import { variablesIn } from '@/core/yaml/document';
 import type { Tx } from '@/prisma/database';
 import type { Template } from '@/prisma/generated/client';
 import { asOperator } from '@/services/people/grants';
@@ -14,33 +16,31 @@ import { YamlSource } from '@/services/transfer/yaml/source';
 
 export type TemplateView = Template;
 
-/** Whatever holds a secret or an address belongs to one tenant. */
-const SHARABLE = [
-  'accountPolicy',
-  'userAttributes',
-  'hostAttributes',
-  'radiusDictionaries',
-  'identityGroups',
-  'deviceGroups',
-  'namedConditions',
-  'downloadableAcls',
-  'authorizationProfiles',
-  'shellProfiles',
-  'commandSets',
-  'accessServices',
-  SELECTION_KEY,
-];
-
-/** Its shape alone. The values are checked for each tenant, once its variables are filled in. */
-export function checkTemplate(yaml: string): void {
+/** Checks the shape alone. The values are checked for each tenant, once its variables are filled in. */
+export function readShape(yaml: string): YamlSource {
   const source = new YamlSource(yaml, new Map(variablesIn(yaml).map((name) => [name, name])));
-  const named = source.problems.length === 0 ? readItems(source) : null;
-  for (const key of named && source.problems.length === 0 ? Object.keys(source.data as object) : [])
+  if (source.problems.length === 0) readItems(source);
+  return source;
+}
+
+/** The tenant's settings that a template decides. */
+export function settingsIn(yaml: string): string[] {
+  return itemsOf(readShape(yaml).data as Plain, 'settings').flatMap(Object.keys);
+}
+
+export function checkTemplate(yaml: string): void {
+  const source = readShape(yaml);
+  const document = source.problems.length === 0 ? (source.data as Plain) : {};
+  for (const [key, value] of Object.entries(document)) {
     if (!SHARABLE.includes(key))
       source.refuse([key], `A template cannot hold ${key}. It takes ${SHARABLE.join(', ')}.`);
-  for (const item of named?.kinds.get('authorizationProfile') ?? [])
-    for (const secret of ['secretValue', 'defaultWifiKey'].filter((name) => name in item.input))
-      source.problems.push(item.problem('A template holds no secret. Give it in each tenant.', secret));
+    for (const [index, item] of itemsOf(document, key).entries())
+      for (const own of (OWN_KEYS[key] ?? []).filter((name) => name in item))
+        source.refuse(
+          Array.isArray(value) ? [key, index, own] : [key, own],
+          `A template holds no secret, name or server of one tenant. Give ${own} in each tenant.`,
+        );
+  }
   const [problem] = source.problems;
   if (problem) throw InputError.of('yaml', `Line ${problem.line}: ${problem.message}`);
 }

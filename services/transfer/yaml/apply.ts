@@ -238,15 +238,51 @@ async function applyNamed(
   for (const definition of present.toReversed()) if (!LEAVES.includes(definition.kind)) await pruneKind(definition);
 }
 
+/** What is wrong with a file, from the error that ended its work. */
+function problemsOf(error: unknown, source: YamlSource): RowProblem[] {
+  if (error instanceof FileError) return [source.problem([], error.message)];
+  if (!(error instanceof Undo)) throw error;
+  return error.problems.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+}
+
+/** Applies a file as part of a larger change, which must be given up if there are problems. */
+export async function applyWithin(
+  scope: ChangeScope,
+  source: YamlSource,
+  named: Named,
+  pruning: boolean,
+): Promise<RowProblem[]> {
+  if (source.problems.length > 0) return source.problems;
+  return applyNamed(scope, source, named, pruning).then(
+    () => [],
+    (error: unknown) => problemsOf(error, source),
+  );
+}
+
+interface Safeguards {
+  /** Names that the file must not give the tenant. With one of them it is another tenant's dump. */
+  otherNames?: string[];
+  /** More reasons to refuse the file, found under the tenant's lock. */
+  check?(scope: ChangeScope, named: Named): Promise<RowProblem[]>;
+}
+
 /** All of it or none, in one revision. A dry run does the same work and then undoes it. */
-export async function applyConfiguration(access: TenantAccess, options: ApplyOptions): Promise<ApplyResult> {
+export async function applyConfiguration(
+  access: TenantAccess,
+  options: ApplyOptions,
+  { otherNames = [], check }: Safeguards = {},
+): Promise<ApplyResult> {
   demand(access.role, 'CONFIGURE');
   const source = new YamlSource(options.yaml, new Map(options.variables?.map(({ name, value }) => [name, value])));
   const named = source.problems.length === 0 ? readItems(source) : null;
   const changes: AuditEntry[] = [];
   try {
     if (!named || source.problems.length > 0) throw new Undo(source.problems);
+    const settings = named.settings?.input ?? {};
+    if (otherNames.includes(String(settings.name).trim())) delete settings.name;
     const work = async (scope: ChangeScope): Promise<void> => {
+      const refusals = (await check?.(scope, named)) ?? [];
+      if (refusals.length > 0) throw new Undo(refusals);
       const audit = (entry: AuditEntry): void => {
         changes.push(entry);
         scope.audit(entry);
@@ -256,10 +292,8 @@ export async function applyConfiguration(access: TenantAccess, options: ApplyOpt
     };
     await changeTenant(access, work, 10 * MINUTE);
   } catch (error) {
-    if (error instanceof FileError) return { changes: [], problems: [source.problem([], error.message)] };
-    if (!(error instanceof Undo)) throw error;
-    if (error.problems.length > 0)
-      return { changes: [], problems: error.problems.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)) };
+    const problems = problemsOf(error, source);
+    if (problems.length > 0) return { changes: [], problems };
   }
   return { changes, problems: [] };
 }

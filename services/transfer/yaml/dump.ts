@@ -1,6 +1,8 @@
 import { stringify } from 'yaml';
 import { type EntityDefinition, isCollection } from '@/core/entities/definition';
+import { host } from '@/core/entities/host';
 import { rule } from '@/core/entities/rule';
+import { user } from '@/core/entities/user';
 import { Refusal } from '@/core/errors';
 import type { Field, Fields } from '@/core/fields';
 import { type AttributeValues, attributeOf } from '@/core/fields/attributes';
@@ -64,7 +66,11 @@ async function plainItems(scope: TenantScope, definition: EntityDefinition): Pro
 }
 
 /** A tenant's configuration as YAML, with no secret. */
-export async function dumpConfiguration(access: TenantAccess, withIdentities: boolean): Promise<string> {
+export function dumpConfiguration(access: TenantAccess, withIdentities: boolean): Promise<string> {
+  return dumpWithout(access, withIdentities ? [] : [user, host]);
+}
+
+export async function dumpWithout(access: TenantAccess, leftOut: EntityDefinition[]): Promise<string> {
   demand(access.role, 'READ');
   return viewTenant(access, async (scope) => {
     const rules = await plainItems(scope, rule);
@@ -75,7 +81,7 @@ export async function dumpConfiguration(access: TenantAccess, withIdentities: bo
     const document: Plain = { settings: plainItem(tenantFields, scope.tenant, new Map(), []) };
     for (const definition of DOCUMENT_KINDS) {
       const { kind, plural } = definition;
-      if (!withIdentities && (kind === 'user' || kind === 'host')) continue;
+      if (leftOut.includes(definition)) continue;
       const tables = kind === 'accessService' ? Object.entries(SERVICE_TABLES) : [];
       const items = (await plainItems(scope, definition)).map(([{ id }, item]) => ({
         ...item,

@@ -1,14 +1,16 @@
 'use client';
 
-import { Button, SimpleGrid } from '@mantine/core';
+import { Button, Group, SimpleGrid, Stack, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { AddButton, Blank, Page, Status } from '@/app/_components/display';
 import { FieldsForm, type FormState } from '@/app/_components/form/fields-form';
 import { DataList } from '@/app/_components/list/data-list';
+import { LeftOut } from '@/app/_components/template-parts';
 import { ERRORS, graphql, mutate, PAGE, request } from '@/app/_lib/api';
 import { changed } from '@/app/_lib/feedback';
 import { useUrlState } from '@/app/_lib/use-url-state';
+import { describeError } from '@/core/errors';
 import { templateFields } from '@/core/organization/shared';
 import { countOf } from '@/core/values/text';
 import { TEMPLATE, type Template, TemplateTenants } from './tenants';
@@ -29,12 +31,23 @@ const DELETE = graphql(
   'mutation DeleteTemplates($ids: [ID!]!) { templateDelete(ids: $ids) { errors { ...Errors } } }',
   [ERRORS],
 );
+const CLEAN_UP = graphql('query CleanUp($yaml: String!) { templateDraft(yaml: $yaml) { yaml leftOut } }');
 
 const EXAMPLE = `authorizationProfiles:\n  - name: Staff VLAN\n    vlan: \${STAFF_VLAN}\n`;
 
 function Editor({ template }: { template?: Template }): ReactNode {
   const [, setParams] = useUrlState();
   const [yaml, setYaml] = useState<string | null>(null);
+  const [leftOut, setLeftOut] = useState<string[] | null>(null);
+  async function cleanUp({ values, change, refuse }: FormState): Promise<void> {
+    try {
+      const { templateDraft } = await request(CLEAN_UP, { yaml: String(values.yaml ?? '') });
+      change('yaml', templateDraft.yaml);
+      setLeftOut(templateDraft.leftOut);
+    } catch (error) {
+      refuse([{ code: 'INVALID', field: 'yaml', message: describeError(error) }]);
+    }
+  }
   const preview = ({ input }: FormState): ReactNode =>
     !!template?.links.length && (
       <Button
@@ -45,6 +58,23 @@ function Editor({ template }: { template?: Template }): ReactNode {
         Preview for each tenant
       </Button>
     );
+  const tools = (form: FormState): ReactNode => (
+    <Stack gap="sm">
+      <Group gap="xs">
+        <Button variant="default" disabled={!form.values.yaml} onClick={() => cleanUp(form)}>
+          Clean up a tenant's YAML
+        </Button>
+        {preview(form)}
+      </Group>
+      {leftOut ? (
+        <LeftOut title="Left out" notes={leftOut} />
+      ) : (
+        <Text size="xs" c="dimmed">
+          Cleaning up takes out people, devices and secrets, and makes variables of VLANs, SSIDs and stores.
+        </Text>
+      )}
+    </Stack>
+  );
   return (
     <Page title={template?.name ?? 'New template'} description="Saving changes no tenant. That takes a push.">
       <SimpleGrid cols={{ base: 1, md: 2 }} spacing="xl" style={{ alignItems: 'start' }}>
@@ -52,7 +82,7 @@ function Editor({ template }: { template?: Template }): ReactNode {
           fields={templateFields}
           mode={template ? 'update' : 'create'}
           initial={{ yaml: EXAMPLE, ...template }}
-          tools={preview}
+          tools={tools}
           submitLabel={template ? 'Save' : 'Create template'}
           submit={(input) =>
             template ? mutate(UPDATE, { id: template.id, version: template.version, input }) : mutate(CREATE, { input })
@@ -105,7 +135,10 @@ export default function TemplatesPage(): ReactNode {
         nameOf={({ name }) => name}
         onOpen={({ name }) => setParams({ open: name })}
         remove={{ run: (ids) => mutate(DELETE, { ids }), consequence: 'What they made stays in the tenants.' }}
-        empty={{ text: "A tenant's YAML, under its Settings, is a good start for one.", action: button }}
+        empty={{
+          text: 'To make one of a tenant that works, choose "Save as template" in its settings.',
+          action: button,
+        }}
         columns={[
           { label: 'Name', render: ({ name }) => name },
           { label: 'Tenants', render: reach },

@@ -7,13 +7,13 @@ import { Status } from '@/app/_components/display';
 import { confirm } from '@/app/_components/form/dialogs';
 import { openForm } from '@/app/_components/form/open-form';
 import { TENANT_CHOICE } from '@/app/_components/form/tenant-inputs';
+import { variableFields, variablesFrom, variableValues } from '@/app/_components/template-parts';
 import { ERRORS, graphql, mutate, request } from '@/app/_lib/api';
 import { changed, perform } from '@/app/_lib/feedback';
-import { line, text } from '@/core/fields';
 import { countOf } from '@/core/values/text';
 
 export const TEMPLATE = graphql(
-  'fragment Whole on Template { id version name description yaml variables links { tenant pending queued problem appliedAt variables { name value } } }',
+  'fragment Whole on Template { id version name description yaml variables suggestions { name value } links { tenant pending queued problem appliedAt variables { name value } } }',
 );
 const PREVIEW = graphql(
   `query TemplatePreview($tenant: String!, $id: ID!, $yaml: String) {
@@ -42,23 +42,18 @@ const SHOWN = 20;
 export type Template = ResultOf<typeof TEMPLATE>;
 type Link = Template['links'][number];
 
-/** A field for each variable. Their names get a mark, so that none is taken for the tenant. */
-function editLink({ id, name, variables }: Template, link?: Link): void {
-  const asked = variables.map((variable) => [
-    `$${variable}`,
-    text(line(1024), { label: variable, description: '', required: true }),
-  ]);
+function editLink({ id, name, suggestions }: Template, link?: Link): void {
   openForm({
     title: link ? `${name} at ${link.tenant}` : `Link ${name} to a tenant`,
-    fields: { ...(!link && TENANT_CHOICE.fields), ...Object.fromEntries(asked) },
+    fields: { ...(!link && TENANT_CHOICE.fields), ...variableFields(suggestions) },
     inputs: TENANT_CHOICE.inputs,
-    initial: Object.fromEntries(link?.variables.map((each) => [`$${each.name}`, each.value]) ?? []),
+    initial: variableValues([...suggestions, ...(link?.variables ?? [])]),
     submitLabel: link ? 'Save' : 'Link',
     submit: (input) =>
       mutate(LINK, {
         tenant: link?.tenant ?? String(input.tenant),
         id,
-        input: { variables: variables.map((each) => ({ name: each, value: input[`$${each}`] })) },
+        input: { variables: variablesFrom(input) },
       }),
   });
 }
@@ -97,7 +92,9 @@ function LinkedTenant({ template, link, yaml }: { template: Template; link: Link
           {waiting && !link.queued && changes.length > 0 && (
             <Status value="RUNNING" label={`${countOf(changes.length, 'change')} to push`} />
           )}
-          {data && refusals.length + changes.length + drift.length === 0 && <Status value="PASSED" label="In step" />}
+          {data && refusals.length + changes.length + drift.length === 0 && (
+            <Status value="PASSED" label="Up to date" />
+          )}
         </Group>
       </Accordion.Control>
       <Accordion.Panel>

@@ -6,6 +6,7 @@ import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Page } from '@/app/_components/display';
 import { CodeInput } from '@/app/_components/form/code-input';
+import { SaveAsTemplate } from '@/app/_components/save-as-template';
 import { RelatedPages } from '@/app/_components/shell/related-pages';
 import { send } from '@/app/_lib/api';
 import { download } from '@/app/_lib/download';
@@ -95,9 +96,10 @@ export default function ConfigurationPage(): ReactNode {
   return (
     <Page
       title="Configuration as YAML"
-      description="To keep in version control, or to set up the next tenant from. A download holds no secrets."
+      description="To keep in version control. A download holds no secrets."
       actions={
         <>
+          <SaveAsTemplate />
           {button('Without users and hosts', false)}
           {button('Everything', true)}
         </>

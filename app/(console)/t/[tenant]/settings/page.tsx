@@ -5,6 +5,7 @@ import type { ReactNode } from 'react';
 import { Page } from '@/app/_components/display';
 import { FieldsForm } from '@/app/_components/form/fields-form';
 import { TENANT_INPUTS } from '@/app/_components/form/tenant-inputs';
+import { SaveAsTemplate } from '@/app/_components/save-as-template';
 import { RelatedPages } from '@/app/_components/shell/related-pages';
 import { ERRORS, graphql, mutate } from '@/app/_lib/api';
 import { changed } from '@/app/_lib/feedback';
@@ -25,7 +26,7 @@ export default function SettingsPage(): ReactNode {
   const tenant = useTenant();
   const { slug, version } = tenant;
   return (
-    <Page title="Settings" description={`The slug of this tenant is ${slug}.`}>
+    <Page title="Settings" description={`The short name of this tenant is ${slug}.`} actions={<SaveAsTemplate />}>
       <RelatedPages slug="settings" />
       <Box maw={520}>
         <FieldsForm
