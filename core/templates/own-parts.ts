@@ -59,6 +59,15 @@ function dropKeys(document: Plain): string[] {
   return notes;
 }
 
+/** A tenant starts with its own name among them, and so will the next. */
+function dropNameFromWords(document: Plain): void {
+  const name = foldName(String(itemsOf(document, 'settings')[0]?.name));
+  for (const rules of itemsOf(document, 'accountPolicy')) {
+    rules.forbiddenWords = textsOf(rules.forbiddenWords).filter((word) => foldName(word) !== name);
+    if (textsOf(rules.forbiddenWords).length === 0) delete rules.forbiddenWords;
+  }
+}
+
 function dropSites(document: Plain): string[] {
   const marked = (path: unknown): string => PATH_SEPARATOR + foldName(String(path)) + PATH_SEPARATOR;
   const named = comparisonsOf(document)
@@ -153,6 +162,7 @@ function closePersonalRules(document: Plain): string[] {
 
 /** `counts` are of the kinds that the document was made without, by their keys. */
 export function dropOwnParts(document: Plain, counts: Record<string, number>): string[] {
+  dropNameFromWords(document);
   const steps = [dropSites, dropKeys, closeForwarding, closeOutages, closePersonalRules];
   return [...dropKinds(document, counts), ...steps.flatMap((step) => step(document))];
 }

@@ -2,7 +2,17 @@ import { MAX_VARIABLES } from '@/core/organization/shared';
 import { INTERNAL_TYPES, STORE_TYPE } from '@/core/stores/kinds';
 import { capitalize, foldName, hasControlCharacters } from '@/core/values/text';
 import { variablesIn } from '@/core/yaml/document';
-import { choiceOf, comparisonsOf, externalStoresOf, itemsOf, type Plain, rulesOf, textsOf } from './document';
+import {
+  choiceOf,
+  comparisonsOf,
+  conditionOf,
+  externalStoresOf,
+  itemsOf,
+  leavesOf,
+  type Plain,
+  rulesOf,
+  textsOf,
+} from './document';
 
 export type Variable = { name: string; value: string };
 
@@ -72,8 +82,27 @@ function replace(holder: object, key: string, by: (value: unknown) => unknown): 
   if (given !== undefined && given !== null) plain[key] = Array.isArray(given) ? given.map(by) : by(given);
 }
 
+/** "VLAN 10" would be a lie at a tenant where it is 20, so such a profile is called after the group that gets it. */
+function renameNumbered(document: Plain, profile: Plain): void {
+  if (foldName(String(profile.name)) !== foldName(`VLAN ${profile.vlan}`)) return;
+  const isIt = (name: unknown): boolean => foldName(String(name)) === foldName(`VLAN ${profile.vlan}`);
+  const rules = rulesOf(document).flatMap(([rule]) => (textsOf(rule.authorizationProfiles).some(isIt) ? rule : []));
+  const [group] = leavesOf(conditionOf(rules[0] ?? {})).flatMap(([leaf]) =>
+    'attribute' in leaf && leaf.attribute === 'Identity.Group' ? textsOf(leaf.value) : [],
+  );
+  const whose = group?.split(':').at(-1) ?? rules[0]?.name;
+  if (!whose) return;
+  const taken = itemsOf(document, 'authorizationProfiles').map(({ name }) => foldName(String(name)));
+  const wanted = `${String(whose).slice(0, 54)} VLAN`;
+  let name = wanted;
+  for (let count = 2; taken.includes(foldName(name)); count++) name = `${wanted} ${count}`;
+  profile.name = name;
+  for (const rule of rules) replace(rule, 'authorizationProfiles', (each) => (isIt(each) ? name : each));
+}
+
 function ofProfiles(document: Plain, variables: Variables): void {
   for (const profile of itemsOf(document, 'authorizationProfiles')) {
+    renameNumbered(document, profile);
     const vlan = (value: unknown): unknown => variables.for('vlan', value, nameFrom(profile.name, 'VLAN'));
     replace(profile, 'vlan', vlan);
     for (const attribute of itemsOf(profile, 'replyAttributes')) {

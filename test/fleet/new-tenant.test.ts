@@ -10,7 +10,7 @@ const SECRET = 'the-secret-of-the-first';
 
 const FIRST = {
   settings: { defaultPasswordStorage: 'ENCRYPTED', timeZone: 'Europe/Oslo', retentionDays: 30 },
-  accountPolicy: { expiresOn: '2099-01-01', maxFailedAttempts: 4 },
+  accountPolicy: { expiresOn: '2099-01-01', maxFailedAttempts: 4, forbiddenWords: ['First', 'winter'] },
   identityStores: [
     {
       name: 'Corp',
@@ -166,7 +166,7 @@ test('a copy has the values that were given, no default that its source lacks, a
   const copy = await dumpOf('second');
   expect(copy).toMatchObject({
     settings: { name: 'second', defaultPasswordStorage: 'ENCRYPTED', timeZone: 'Europe/Oslo', retentionDays: 20 },
-    accountPolicy: { expiresOn: null, maxFailedAttempts: 4 },
+    accountPolicy: { expiresOn: null, maxFailedAttempts: 4, forbiddenWords: ['second', 'winter'] },
     users: [],
     devices: [],
     proxyServers: [],

@@ -19,6 +19,7 @@ const group = oneOf('Admins', 'Admins', 'Helpdesk', 'Helpdesk', null);
 
 const user = record({
   group,
+  further: oneOf(null, null, 'Admins', 'Guests'),
   password: weighted([5, 'own'], [4, LDAP], [1, TOKENS]),
   hashed: percent(10),
   enablePassword: percent(20),

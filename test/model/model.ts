@@ -102,7 +102,9 @@ function followLogin(world, request, login) {
 function groupOf(world, request, person) {
   const mapped = world.mapping.find(({ condition }) => holds(condition, request, person));
   if (mapped) return mapped.group;
-  if (person.record) return person.record.group;
+  // The rules stand in the order of GRANTS, and see a further group as well.
+  if (person.record)
+    return Object.keys(GRANTS).find((name) => [person.record.group, person.record.further].includes(name));
   return person.status === 'PASSED' ? world.defaultGroup : null;
 }
 

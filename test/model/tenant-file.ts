@@ -35,6 +35,7 @@ export function userOf(user) {
   return {
     name: user.name,
     identityGroup: user.group,
+    furtherGroups: user.further ? [user.further] : [],
     ...(user.password === 'own'
       ? { password: PASSWORD, passwordStorage: user.hashed ? 'HASHED' : 'ENCRYPTED' }
       : { passwordStore: user.password }),

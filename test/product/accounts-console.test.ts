@@ -57,7 +57,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'accounts in the c
     await press(page, 'Done');
     await see(row('erin')).toBeVisible();
     const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Export')]);
-    expect(readFileSync(await download.path(), 'utf8')).toMatch(/^alice,.*,3\n(.*\n)*erin,.*,2\n/m);
+    expect(readFileSync(await download.path(), 'utf8')).toMatch(/^alice,.*,3,[^,]*,\n(.*\n)*erin,.*,2,,\n/m);
   });
 
   test('a user gets a reset link through the outbox, and sets a password with it', async () => {
@@ -71,8 +71,9 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'accounts in the c
     await row('Kept').click();
     await visitor.goto(/http\S+/.exec(await page.locator('pre').innerText())[0]);
     await fill(visitor, { newPassword: PASSWORD });
-    await press(visitor, 'Change password');
-    await see(visitor.getByText('Your password was changed')).toBeVisible();
+    await see(visitor.getByText('For the Acme network')).toBeVisible();
+    await press(visitor, 'Set password');
+    await see(visitor.getByText('Your password is set')).toBeVisible();
     await demo.synced();
     expect(await pap(demo, 'alice', PASSWORD)).toBe('Accept');
   });

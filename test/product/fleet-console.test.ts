@@ -4,14 +4,16 @@ import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { runningPostgres } from '@/cli/postgres/embedded';
 import { TenantApi } from '@/test/support/api';
 import { choose, fill, press, rowAction, see } from '@/test/support/browser';
+import { withinClicks } from '@/test/support/clicks';
 import { mab, pap } from '@/test/support/clients';
 import { withConsole } from '@/test/support/console';
+import { eapol, trustingBuiltInCa } from '@/test/support/eapol';
 import { holdLocks, sql } from '@/test/support/scratch';
-import { fetchUpdate, LOOPBACK_DEVICE, startSite } from '@/test/support/site';
+import { fetchUpdate, LOOPBACK_DEVICE, PASSWORD, startSite } from '@/test/support/site';
 import { describeWith } from '@/test/support/suite';
 import { startReceiver } from '@/test/support/webhook';
 
-describeWith(['chromium-headless-shell', 'freeradius-utils'], 'the fleet in the console', () => {
+describeWith(['chromium-headless-shell', 'freeradius-utils', 'eapoltest'], 'the fleet in the console', () => {
   let demo;
   let database;
   let globex;
@@ -169,6 +171,70 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'the fleet in the 
     await release();
     await see(waiting).toContainText('Up to date');
     await see(page.getByText('still to push')).toBeHidden();
+  });
+
+  test('a second customer like the first takes 6 clicks at most, and its staff get on by PEAP', async () => {
+    const first = await demo.api.newTenant('fjord');
+    await first.must('guideSave', {
+      kind: 'WIFI',
+      input: { rows: [{ group: 'Staff', vlan: '10' }], ssids: ['Fjord staff'], peap: true, closeDefault: true },
+    });
+    await page.goto('/tenants');
+    await see(page.getByRole('row', { name: /Fjord/ })).toBeVisible();
+    await withinClicks(page, 6, async () => {
+      await press(page, 'New tenant');
+      await fill(page, { name: 'Second' });
+      await choose(page, 'Start from', 'Fjord');
+      await see(page.getByLabel('Staff VLAN')).toHaveValue('10');
+      await page.getByLabel('Staff VLAN').fill('77');
+      await page.getByLabel('SSID').fill('Second staff');
+      await press(page, 'Create tenant');
+      await see(page).toHaveURL(/t\/second$/);
+    });
+    const second = new TenantApi(demo.api, 'second');
+    await second.apply({
+      devices: [LOOPBACK_DEVICE],
+      users: [{ name: 'sam', password: PASSWORD, identityGroup: 'Staff' }],
+    });
+    const own = await trustingBuiltInCa(second, await startSite({ url: demo.url, clock: Date.now }, second));
+    onTestFinished(() => own.stop());
+    const logIn = (ssid) =>
+      eapol(own, 'PEAP (EAP-MSCHAPv2)', { name: 'sam', flags: ['-N', `30:s:02-00-00-00-00-01:${ssid}`] });
+    const { reply, stdout } = await logIn('Second staff');
+    expect([reply, /Attribute 81 .*\s+Value: (00)?3737/.test(stdout)]).toEqual(['Accept', true]);
+    expect((await logIn('Fjord staff')).reply).toBe('Reject');
+  });
+
+  test('a tenant is saved as a template, and the next is made from it with a stand-in for its directory', async () => {
+    const fjord = new TenantApi(demo.api, 'fjord');
+    await fjord.create('identityStore', { name: 'Corp', type: 'LDAP', host: '127.0.0.1', subjectBase: 'dc=fjord' });
+    await page.goto('/t/fjord/settings');
+    await press(page, 'Save as template');
+    await see(page.getByRole('note', { name: 'Left out' })).toContainText('identity store Corp');
+    await press(page, 'Save template');
+    await see(page.getByRole('heading', { name: 'Like Fjord' })).toBeVisible();
+
+    await page.goto('/organization/templates?new=template');
+    await fill(page, { name: 'Pasted', yaml: await fjord.get('configuration') });
+    await press(page, 'Create template');
+    await see(page.getByText(/Line \d+: A template/)).toBeVisible();
+    await press(page, "Clean up a tenant's YAML");
+    await see(page.getByRole('note', { name: 'Left out' })).toContainText('1 server certificate');
+    await press(page, 'Create template');
+    await see(page.getByRole('heading', { name: 'Pasted' })).toBeVisible();
+
+    await page.goto('/tenants');
+    await press(page, 'New tenant');
+    await choose(page, 'Start from', 'Like Fjord');
+    await see(page.getByLabel('Corp store')).toHaveValue('Corp');
+    await fill(page, { name: 'Third', $SSID: '' });
+    await press(page, 'Create tenant');
+    await see(page.getByText('This is required.')).toBeVisible();
+    await fill(page, { $SSID: 'Third staff' });
+    await press(page, 'Create tenant');
+    await see(page.getByRole('dialog', { name: 'Still to do for Third' })).toContainText('Corp lets nobody in');
+    await page.goto('/organization/templates?open=Like Fjord');
+    await see(page.getByRole('button', { name: /^Third/ })).toContainText('Up to date');
   });
 
   test('the fleet says when no round has been made for a while', async () => {

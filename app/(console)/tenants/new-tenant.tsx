@@ -1,7 +1,7 @@
 import { Alert, Button, Group, List, Loader, Select, Stack } from '@mantine/core';
 import { modals } from '@mantine/modals';
 import { useQuery } from '@tanstack/react-query';
-import { type ReactNode, useRef, useState } from 'react';
+import { type KeyboardEvent, type ReactNode, useRef, useState } from 'react';
 import { FieldsForm, type Values } from '@/app/_components/form/fields-form';
 import type { Input } from '@/app/_components/form/input';
 import { TENANT_INPUTS } from '@/app/_components/form/tenant-inputs';
@@ -136,8 +136,13 @@ function NewTenant({ tenants, onDone, close }: Props & { close(): void }): React
     return { ...payload, errors };
   }
 
+  const closer = useRef<(() => void) | null>(null);
+  function onKeyDown({ key, target }: KeyboardEvent): void {
+    if (key === 'Escape' && (target as Element).getAttribute('aria-expanded') !== 'true') (closer.current ?? close)();
+  }
+
   return (
-    <Stack>
+    <Stack onKeyDownCapture={onKeyDown}>
       {groups.length > 0 && (
         <Select
           label="Start from"
@@ -168,6 +173,7 @@ function NewTenant({ tenants, onDone, close }: Props & { close(): void }): React
           submitLabel="Create tenant"
           submit={submit}
           onCancel={close}
+          closer={closer}
           onDone={({ tenant, toDo }) => {
             close();
             changed();
@@ -185,7 +191,10 @@ function NewTenant({ tenants, onDone, close }: Props & { close(): void }): React
 export function openNewTenant(tenants: Props['tenants'], onDone: Props['onDone']): void {
   const id = modals.open({
     title: 'New tenant',
+    // The form decides, since it may have to ask first.
     closeOnClickOutside: false,
+    closeOnEscape: false,
+    withCloseButton: false,
     children: <NewTenant tenants={tenants} onDone={onDone} close={() => modals.close(id)} />,
   });
 }

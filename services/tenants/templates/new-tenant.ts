@@ -3,6 +3,7 @@ import type { Problem } from '@/core/errors';
 import { InputError } from '@/core/errors';
 import { parseCreate } from '@/core/fields';
 import { templateLinkFields } from '@/core/organization/shared';
+import { textsOf } from '@/core/templates/document';
 import type { Variable } from '@/core/templates/variables';
 import { suggestionsIn } from '@/core/templates/variables';
 import { variablesIn } from '@/core/yaml/document';
@@ -55,6 +56,13 @@ function isWholePolicy({ kinds, tables }: Named): boolean {
   );
 }
 
+/** Its own name stays forbidden in passwords. A template's list is taken as it is, or the tenant would start adrift. */
+async function keepOwnWords({ tx }: ChangeScope, { kinds }: Named): Promise<void> {
+  const { forbiddenWords } = await tx.accountPolicy.findFirstOrThrow();
+  for (const { input } of kinds.get('accountPolicy') ?? [])
+    input.forbiddenWords = [...forbiddenWords, ...textsOf(input.forbiddenWords)];
+}
+
 /** At the variable on its line, if there is one. */
 function asProblem({ yaml }: Filled, { line, column, message }: RowProblem): Problem {
   const [variable] = variablesIn(yaml.split('\n')[(line ?? 0) - 1] ?? '');
@@ -83,6 +91,7 @@ export async function createTenantFrom(
     const named = readItems(text);
     // What was asked for outright wins.
     for (const key of Object.keys(input)) if (input[key] != null) delete named.settings?.input[key];
+    if (!templateId) await keepOwnWords(scope, named);
     toDo = await addStandIns(scope, named, yaml);
     const problems = await applyWithin(scope, text, named, isWholePolicy(named));
     if (problems.length > 0) throw new InputError(problems.map((problem) => asProblem(applied, problem)));
