@@ -49,6 +49,8 @@ export async function removeRows<Row extends EntityRow>(
   handler: EntityHandler<Row>,
   rows: Row[],
 ): Promise<void> {
+  // Hooks would record an outline for a revision that is never made.
+  if (rows.length === 0) return;
   const { definition } = handler;
   const { tx, tenant, revision, now } = scope;
   for (const [owned, name, field] of referrers(definition.kind)) {

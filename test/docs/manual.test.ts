@@ -1,6 +1,7 @@
 import { existsSync, globSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { anchorOf, MANUAL_PARTS } from '@/app/_lib/manual';
 import { ROOT } from '@/cli/paths';
 import { startPlane } from '@/test/support/plane';
 import { PASSWORD } from '@/test/support/site';
@@ -21,13 +22,7 @@ test("the API's examples run", async () => {
 });
 
 test('every link of the manual leads somewhere', () => {
-  const anchorsOf = (path) =>
-    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
+  const anchorsOf = (path) => [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) => anchorOf(title));
   const links = globSync(['README.md', 'docs/*.md'], { cwd: ROOT }).flatMap((page) =>
     [...read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].map(([, path, anchor]) => ({
       page,
@@ -35,6 +30,8 @@ test('every link of the manual leads somewhere', () => {
       target: path ? join(dirname(page), path) : page,
     })),
   );
+  for (const part of Object.keys(MANUAL_PARTS))
+    links.push({ page: 'the console', target: `docs/${part.split('#')[0]}.md`, anchor: part.split('#')[1] });
   expect(links.length).toBeGreaterThan(50);
   expect(
     links.filter(

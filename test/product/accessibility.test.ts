@@ -2,6 +2,7 @@ import { globSync } from 'node:fs';
 import { join } from 'node:path';
 import axe from 'axe-core';
 import { afterAll, expect, test } from 'vitest';
+import { manualPartOf } from '@/app/_lib/manual';
 import { ROOT } from '@/cli/paths';
 import { ENTITIES } from '@/core/entities';
 import { isCollection } from '@/core/entities/definition';
@@ -14,6 +15,9 @@ import { describeWith } from '@/test/support/suite';
 function routesOf(group, tenantId) {
   return globSync('**/page.tsx', { cwd: join(ROOT, 'app', group) })
     .map((file) => `/${file}`.replace('/page.tsx', '').replace('[tenant]', 'acme').replace('[tenantId]', tenantId))
+    .map((route) =>
+      route.replace('[guide]', 'wifi').replace('/[[...page]]', '').replace('[entity]/[id]', 'users/named?name=alice'),
+    )
     .flatMap((route) =>
       route.includes('[entity]')
         ? ENTITIES.filter(isCollection).map(({ slug }) => route.replace('[entity]', slug))
@@ -58,7 +62,17 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'axe', () => {
       await see(page).toHaveURL(/tenants/);
       const routes = routesOf('(console)');
       expect(routes.length).toBeGreaterThan(40);
-      for (const route of [...routes, '/t/acme/users?open=new', '/t/acme/devices?open=new']) await check(route);
+      expect(routes.filter((route) => !manualPartOf(route)).sort()).toEqual(['/manual', '/t/acme/rules']);
+      const items = [
+        'hosts/named?name=020000000001',
+        'agents/named?name=Demo agent',
+        'identity-groups/named?name=All Groups',
+      ];
+      for (const route of [
+        ...routes,
+        ...[...items, 'users?open=new', 'devices?open=new'].map((page) => `/t/acme/${page}`),
+      ])
+        await check(route);
       // A page may be caught while it loads, so that state is checked on purpose.
       await page.route('**/api/graphql', () => {});
       await page.goto('/t/acme/users').then(() => page.evaluate(axe.source));

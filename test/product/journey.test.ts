@@ -81,6 +81,8 @@ describeWith(
       await addresses.press('Backspace');
       await addresses.fill('127.0.0.1');
       await press(page, 'Create device');
+      await see(page.getByLabel('Configuration', { exact: true })).toContainText(`key 0 ${TACACS_SECRET}`);
+      await press(page, 'Done');
       await see(row('core-switch')).toContainText('127.0.0.1');
 
       await go('Users');
@@ -114,6 +116,7 @@ describeWith(
         /Answering RADIUS/,
       );
       await see(page.getByText('The agent is online')).toBeVisible();
+      await see(page.getByRole('dialog')).toContainText(`127.0.0.1: RADIUS on UDP ${site.radiusPort}`);
       await press(page, 'Done');
 
       await go('Authentication log');
@@ -123,7 +126,10 @@ describeWith(
         await perlTacacs(site, 'mira', PASSWORD),
         await pap(site, 'mira', 'wrong'),
       ]).toEqual(['Accept', 'passed', 'Reject']);
-      await see(row('The password is correct')).toHaveText([/TACACS\+ ASCII/, /RADIUS PAP/]);
+      await see(row('The password is correct')).toHaveText([
+        /core-switch.*Device administrators/,
+        /core-switch.*Default/,
+      ]);
       await choose(page, 'Filter by outcome', 'Failed');
       await see(row('mira')).toHaveCount(1);
       await row('The password is wrong').click();
@@ -165,6 +171,7 @@ describeWith(
 
     test('an edit that someone else overtook is refused, and a disabled user is too', async () => {
       await press(page, 'mira');
+      await press(page, 'Edit');
       await fill(page, { description: 'mine' });
       const other = await page.context().newPage();
       await other.goto('/t/cafe-contoso/users');
@@ -174,15 +181,17 @@ describeWith(
       await press(page, 'Save');
       await see(page.getByRole('dialog')).toContainText('was changed after you read it');
       await press(page, 'Cancel');
+      await press(page, 'Discard');
       await expect.poll(() => pap(site, 'mira', PASSWORD)).toBe('Reject');
 
-      await go('Audit log');
+      await page.reload();
       await row('Update').first().click();
       await see(page.getByRole('dialog')).toContainText(/Enabled\s*true\s*false/);
       await page.keyboard.press('Escape');
     });
 
     test('an invited viewer on a phone can look but not touch, and is signed out when disabled', async () => {
+      await go('Northwind');
       await go('Administrators');
       await press(page, 'Invite');
       await fill(page, { email: 'sam@contoso.example' });

@@ -44,7 +44,8 @@ export async function noteDirectoryUsers({ tx, now }: TenantScope, events: Authe
     const storeId = evidence?.store ?? storeAnswerIn(await outlineAt(event.revision), event.trace ?? '')?.storeId;
     rows.push({
       key,
-      name: storableText(personOf(event) ?? key),
+      // Otherwise it was typed so, but in any case.
+      name: storableText(evidence?.spelling?.own.slice(0, 253) ?? key),
       store: stores.get(storeId ?? '') ?? '',
       group: event.group,
       groups: facts

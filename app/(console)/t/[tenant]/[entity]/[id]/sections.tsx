@@ -134,7 +134,7 @@ export function Items({ title, definition, variables, keep = () => true, none }:
           ? column
           : {
               ...column,
-              render: (item) => (
+              render: (item: Item) => (
                 <ItemLink kind={definition.kind} id={item.id}>
                   {column.render(item)}
                 </ItemLink>
