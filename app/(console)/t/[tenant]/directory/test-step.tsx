@@ -1,9 +1,10 @@
-import { Alert, Anchor, Button, Group, Paper, Stack, Text, Title } from '@mantine/core';
+import { Alert, Anchor, Button, Group, Paper, Stack, Text } from '@mantine/core';
 import Link from 'next/link';
 import { type ReactNode, useState } from 'react';
 import { Facts, Status } from '@/app/_components/display';
 import type { Values } from '@/app/_components/form/fields-form';
 import { FieldsForm } from '@/app/_components/form/fields-form';
+import { Section } from '@/app/_components/section';
 import { WaitForLogin } from '@/app/_components/wait-for-login';
 import type { Outcome } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
@@ -22,19 +23,6 @@ const USER = {
   }),
 };
 
-function Section({ title, children }: { title: string; children: ReactNode }): ReactNode {
-  return (
-    <Paper withBorder p="md">
-      <Stack gap="sm">
-        <Title order={2} size="h5">
-          {title}
-        </Title>
-        {children}
-      </Stack>
-    </Paper>
-  );
-}
-
 function TryUser({ directory: { id, mappings, identityGroups } }: { directory: SavedDirectory }): ReactNode {
   const { slug } = useTenant();
   const [task, setTask] = useState<Task>();
@@ -49,21 +37,25 @@ function TryUser({ directory: { id, mappings, identityGroups } }: { directory: S
   const mapped = identityGroups.find((group) => group.id === mapping?.identityGroupId);
   return (
     <Section title="Test a user">
-      <FieldsForm wide fields={USER} submitLabel="Test" submit={submit} />
-      {task?.status === 'FAILED' && <Alert color="red">{task.message}</Alert>}
-      {task?.status === 'SUCCEEDED' && (
-        <>
-          <Alert color="teal" role="status">
-            {task.message}
-          </Alert>
-          <Facts
-            facts={[
-              ['Directory groups', groups.join(', ') || null],
-              ['Counts as', mapped?.path ?? 'No mapped group'],
-            ]}
-          />
-        </>
-      )}
+      <Paper withBorder p="md">
+        <Stack gap="sm">
+          <FieldsForm wide fields={USER} submitLabel="Test" submit={submit} />
+          {task?.status === 'FAILED' && <Alert color="red">{task.message}</Alert>}
+          {task?.status === 'SUCCEEDED' && (
+            <>
+              <Alert color="teal" role="status">
+                {task.message}
+              </Alert>
+              <Facts
+                facts={[
+                  ['Directory groups', groups.join(', ') || null],
+                  ['Counts as', mapped?.path ?? 'No mapped group'],
+                ]}
+              />
+            </>
+          )}
+        </Stack>
+      </Paper>
     </Section>
   );
 }
@@ -76,28 +68,32 @@ function WifiMethods({
   const { slug } = useTenant();
   return (
     <Section title="Wi-Fi methods">
-      {wifiMethods.map(({ name, works, note }) => (
-        <Group key={name} wrap="nowrap" align="flex-start" justify="space-between">
-          <div>
-            <Text size="sm" fw={500}>
-              {name}
-            </Text>
-            <Text size="sm" c="dimmed">
-              {note}
-            </Text>
-          </div>
-          <Status value={works ? 'PASSED' : 'OFF'} label={works ? 'Works' : 'Does not work'} />
-        </Group>
-      ))}
-      {type === 'LDAP' && foldName(subjectNameAttribute) === 'samaccountname' && (
-        <Alert color="blue" role="note">
-          This is Active Directory.{' '}
-          <Anchor component={Link} inherit underline="always" href={`/t/${slug}/active-directory`}>
-            Join the domain
-          </Anchor>
-          , and MSCHAPv2 works too.
-        </Alert>
-      )}
+      <Paper withBorder p="md">
+        <Stack gap="sm">
+          {wifiMethods.map(({ name, works, note }) => (
+            <Group key={name} wrap="nowrap" align="flex-start" justify="space-between">
+              <div>
+                <Text size="sm" fw={500}>
+                  {name}
+                </Text>
+                <Text size="sm" c="dimmed">
+                  {note}
+                </Text>
+              </div>
+              <Status value={works ? 'PASSED' : 'OFF'} label={works ? 'Works' : 'Does not work'} />
+            </Group>
+          ))}
+          {type === 'LDAP' && foldName(subjectNameAttribute) === 'samaccountname' && (
+            <Alert color="blue" role="note">
+              This is Active Directory.{' '}
+              <Anchor component={Link} inherit underline="always" href={`/t/${slug}/active-directory`}>
+                Join the domain
+              </Anchor>
+              , and MSCHAPv2 works too.
+            </Alert>
+          )}
+        </Stack>
+      </Paper>
     </Section>
   );
 }
@@ -106,7 +102,7 @@ export function TestStep({ directory, warnings }: { directory: SavedDirectory; w
   const { slug, drafting } = useTenant();
   const { name, services, mappings, identityGroups } = directory;
   const groups = identityGroups.filter(({ id }) => mappings.some(({ identityGroupId }) => identityGroupId === id));
-  const query = new URLSearchParams(groups.map(({ id }) => ['add', id]));
+  const query = new URLSearchParams(groups.map(({ path }) => ['add', path]));
   return (
     <Stack>
       <Alert
