@@ -6,9 +6,8 @@ import { inputOf } from '@/graphql/kit/fields';
 import { idArgument, inputArgument, tenantMutation } from '@/graphql/kit/mutation';
 import { plainObject } from '@/graphql/kit/plain';
 import { trustForServer } from '@/services/directory/certificates/server-trust';
-import type { Standing } from '@/services/people/organizations/oversight';
 import { connectDirectory } from '@/services/policy/directories/connect';
-import { type Mapping, readStanding, type WifiMethod } from '@/services/policy/directories/standing';
+import { type Mapping, readStanding, type Standing, type WifiMethod } from '@/services/policy/directories/standing';
 import { entityPayload, entityType } from './entities';
 
 const MappingType = plainObject<Mapping>('DirectoryMapping', 'A group of a directory, and whom its members count as.', {

@@ -109,33 +109,35 @@ export function HealthTable({ item }: { item: Item }): ReactNode {
 function Servers({ rows }: { rows: Health[] }): ReactNode {
   if (rows.length === 0) return null;
   return (
-    <Table withTableBorder aria-label="Health">
-      <Table.Thead>
-        <Table.Tr>
-          {['Agent', 'Server', 'State', 'Since', 'Cause'].map((label) => (
-            <Table.Th key={label}>{label}</Table.Th>
-          ))}
-        </Table.Tr>
-      </Table.Thead>
-      <Table.Tbody>
-        {rows.map(({ agentId, agent, server, up, message, since }) => (
-          <Table.Tr key={agentId + server}>
-            <Table.Td>{agent}</Table.Td>
-            <Table.Td>{server}</Table.Td>
-            <Table.Td>
-              {up === null ? (
-                <Blank text="Not asked yet" />
-              ) : (
-                <Status value={up ? 'ONLINE' : 'FAILED'} label={up ? 'Up' : 'Down'} />
-              )}
-            </Table.Td>
-            <Table.Td>
-              <Time value={since} />
-            </Table.Td>
-            <Table.Td>{message}</Table.Td>
+    <Table.ScrollContainer minWidth={560} type="native" tabIndex={0}>
+      <Table withTableBorder aria-label="Health">
+        <Table.Thead>
+          <Table.Tr>
+            {['Agent', 'Server', 'State', 'Since', 'Cause'].map((label) => (
+              <Table.Th key={label}>{label}</Table.Th>
+            ))}
           </Table.Tr>
-        ))}
-      </Table.Tbody>
-    </Table>
+        </Table.Thead>
+        <Table.Tbody>
+          {rows.map(({ agentId, agent, server, up, message, since }) => (
+            <Table.Tr key={agentId + server}>
+              <Table.Td>{agent}</Table.Td>
+              <Table.Td>{server}</Table.Td>
+              <Table.Td>
+                {up === null ? (
+                  <Blank text="Not asked yet" />
+                ) : (
+                  <Status value={up ? 'ONLINE' : 'FAILED'} label={up ? 'Up' : 'Down'} />
+                )}
+              </Table.Td>
+              <Table.Td>
+                <Time value={since} />
+              </Table.Td>
+              <Table.Td>{message}</Table.Td>
+            </Table.Tr>
+          ))}
+        </Table.Tbody>
+      </Table>
+    </Table.ScrollContainer>
   );
 }

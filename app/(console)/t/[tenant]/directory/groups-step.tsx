@@ -5,6 +5,7 @@ import {
   Autocomplete,
   Button,
   Checkbox,
+  Divider,
   Group,
   Loader,
   ScrollArea,
@@ -224,23 +225,24 @@ export function GroupsStep({
           <Mappings {...list} problems={problems} />
         </SimpleGrid>
       )}
+      <Divider />
       <Checkbox
         label={connectFields.deviceAdministration.label}
         description={
           shellIsOpen
             ? 'Not while a default rule gives a shell to whoever logs in. Close that under Policy first.'
             : directory.deviceAdministration
-              ? 'TACACS+ asks this directory already. Change its identity rule under Policy to end that.'
+              ? 'TACACS+ asks this directory already. Unticked, its rules stay as they are: change them under Policy.'
               : connectFields.deviceAdministration.description
         }
-        disabled={shellIsOpen || directory.deviceAdministration}
+        disabled={shellIsOpen}
         checked={shell}
         onChange={(event) => setShell(event.currentTarget.checked)}
       />
       {openServices.length > 0 && (
         <Alert color="orange" title={`Everyone in ${name} will get in, mapped or not`} role="status">
           The default rule of {openServices.join(' and ')} permits whoever logs in. Setting up Wi-Fi, which comes next,
-          closes it.
+          can close it.
         </Alert>
       )}
       {general && <Alert color="red">{general}</Alert>}

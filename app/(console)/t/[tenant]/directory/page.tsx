@@ -21,6 +21,8 @@ export default function DirectoryPage(): ReactNode {
   const [found, setFound] = useState<Found>();
   const [warnings, setWarnings] = useState<string[]>();
   const step = id ? (warnings ? 3 : 2) : found ? 1 : 0;
+  // Back from the second of each pair, and on to the test for a directory that logins ask already.
+  const otherStep = step % 2 === 1 ? step - 1 : directory?.services.length ? 3 : undefined;
   return (
     <Page
       title={directory ? `Connect ${directory.name}` : 'Connect a directory'}
@@ -28,9 +30,16 @@ export default function DirectoryPage(): ReactNode {
     >
       {may('CONFIGURE') ? (
         <Stack maw={880} gap="lg">
-          <Stepper size="xs" iconSize={24} active={step} onStepClick={() => (id ? setWarnings : setFound)(undefined)}>
+          <Stepper
+            size="xs"
+            iconSize={24}
+            wrap={false}
+            styles={{ separator: { marginInline: 6 }, stepBody: { marginInlineStart: 6 } }}
+            active={step}
+            onStepClick={(index) => (id ? setWarnings(index === 3 ? [] : undefined) : setFound(undefined))}
+          >
             {STEPS.map((label, index) => (
-              <Stepper.Step key={label} label={label} allowStepSelect={step % 2 === 1 && index === step - 1} />
+              <Stepper.Step key={label} label={label} allowStepSelect={index === otherStep} />
             ))}
           </Stepper>
           {error && <Alert color="red">{error.message}</Alert>}

@@ -26,13 +26,13 @@ export interface Found {
 
 type StoreField = keyof typeof identityStore.fields;
 
-function storeFields(...names: StoreField[]): Fields {
+function storeFields(names: StoreField[], advanced = false): Fields {
   return Object.fromEntries(
-    names.map((name) => [name, { ...identityStore.fields[name], section: undefined, when: undefined }]),
+    names.map((name) => [name, { ...identityStore.fields[name], section: undefined, when: undefined, advanced }]),
   );
 }
 
-const own = storeFields('host', 'port', 'security', 'bindDn', 'bindPassword');
+const own = storeFields(['host', 'port', 'security', 'bindDn', 'bindPassword']);
 const SERVER = {
   host: { ...own.host, required: true, placeholder: 'ldap.example.com' },
   port: { ...own.port, description: '389, or 636 for LDAPS, unless given.' },
@@ -44,6 +44,7 @@ const SERVER = {
       label: 'Ask from',
       description: 'The agent that makes these tests.',
       placeholder: 'Any agent',
+      advanced: true,
     }),
   ),
   search: optional(
@@ -51,22 +52,18 @@ const SERVER = {
       label: 'Base DN',
       description: 'Only if the server holds several, or hides its own.',
       placeholder: 'Found by itself',
+      advanced: true,
     }),
   ),
 } as Fields;
 
-const LAYOUT = storeFields(
-  'name',
-  'subjectBase',
-  'subjectClass',
-  'subjectNameAttribute',
-  'groupBase',
-  'groupClass',
-  'membership',
-  'groupMapAttribute',
-  'groupNameAttribute',
-  'nestedGroups',
-);
+const LAYOUT = {
+  ...storeFields(['name', 'subjectNameAttribute', 'subjectBase', 'groupBase']),
+  ...storeFields(
+    ['subjectClass', 'groupClass', 'membership', 'groupMapAttribute', 'groupNameAttribute', 'nestedGroups'],
+    true,
+  ),
+};
 
 /** A port that is known implies its kind of security. */
 function followPort(before: Values, after: Values): Values {
