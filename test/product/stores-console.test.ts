@@ -1,9 +1,10 @@
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { choose, fill, press, rowAction, see } from '@/test/support/browser';
+import { withinClicks } from '@/test/support/clicks';
 import { pap } from '@/test/support/clients';
 import { withConsole } from '@/test/support/console';
 import { eapol, fileOf, METHODS } from '@/test/support/eapol';
-import { LAB_PASSWORD, startLdap } from '@/test/support/ldap';
+import { BASE, LAB_PASSWORD, person, startLdap } from '@/test/support/ldap';
 import { openssl, TestCa } from '@/test/support/openssl';
 import { describeWith } from '@/test/support/suite';
 
@@ -71,7 +72,6 @@ describeWith(
     });
 
     test('the wizard tests a directory before it is saved, and picks from it', async () => {
-      await demo.acme.create('trustedCa', lab.ca);
       const { host, port, bindDn, subjectBase, groupBase } = lab.store;
       await page.goto('/t/acme/identity-stores');
       await press(page, 'New identity store');
@@ -81,25 +81,29 @@ describeWith(
       await fill(page, { host, port: `${port}`, bindDn, bindPassword: LAB_PASSWORD });
       await press(page, 'Test bind');
       await see(page.getByText('Its certificate is not from the CA that is chosen for it')).toBeVisible();
-      await choose(page, /^CA$/, lab.ca.name);
+      await press(page, 'Show its certificate');
+      await press(page, 'Paste or upload its CA');
+      await fill(page, { ca: lab.ca.certificate });
+      await press(page, 'Trust this CA');
+      await see(page.getByRole('combobox', { name: /^CA$/ })).toHaveValue('LDAP lab CA');
       await press(page, 'Test bind');
       await see(page.getByText('It takes the search account.')).toBeVisible();
       await press(page, 'Next');
       await press(page, 'Next');
       await fill(page, { subjectBase });
       await press(page, 'Test configuration');
-      await see(page.getByText(/Found 35 subjects/)).toBeVisible();
+      await see(page.getByText(/Found 35 users/)).toBeVisible();
       await press(page, 'Next');
       await press(page, 'Next');
       await fill(page, { groupBase });
       await press(page, 'Pick groups');
       await page.getByRole('checkbox', { name: 'netadmins' }).click();
       await press(page, 'Next');
-      await page.getByPlaceholder(/example subject/).fill('alice');
+      await page.getByPlaceholder(/example user/).fill('alice');
       await press(page, 'Pick attributes');
       await page.getByRole('checkbox', { name: /^sn/ }).click();
       await press(page, 'Create identity store');
-      await see(page.getByRole('row', { name: /Corp/ })).toContainText('Up');
+      await see(page.getByRole('row', { name: /Corp/ })).toContainText('UpNot in use');
       expect(
         await demo.acme.find('identityStore', 'Corp', 'groups storeAttributes { name defaultValue }'),
       ).toMatchObject({
@@ -109,9 +113,47 @@ describeWith(
 
       await page.goto('/t/acme/users?open=new');
       await fill(page, { name: 'bulk7' });
+      await press(page, 'Advanced');
       await choose(page, 'Password type', 'Corp');
       await press(page, 'Create user');
       await expect.poll(() => pap(demo, 'bulk7', LAB_PASSWORD)).toBe('Accept');
+    });
+
+    test('an LDAP directory, and one of its groups to a VLAN, take at most 22 clicks', async () => {
+      const own = await startLdap();
+      onTestFinished(() => own.kill());
+      own.load(
+        `${person('dana')}dn: cn=designers,ou=groups,${BASE}\nobjectClass: groupOfNames\ncn: designers\nmember: uid=dana,ou=people,${BASE}\n`,
+      );
+      const { host, port, bindDn, bindPassword } = own.store;
+      await page.goto('/t/acme');
+      await withinClicks(page, 22, async () => {
+        await page.getByRole('navigation').getByRole('link', { name: 'Set up' }).click();
+        await page.getByRole('link', { name: 'Connect a directory' }).click();
+        await fill(page, { host, port: `${port}`, bindDn, bindPassword });
+        await press(page, 'Connect');
+        await see(page.getByRole('row', { name: /Issued by/ })).toContainText('CN=LDAP lab CA');
+        await press(page, 'Trust this certificate');
+        await see(page.getByText(`Found OpenLDAP at ${BASE}.`)).toBeVisible();
+        await press(page, 'Save the directory');
+        await page.getByRole('checkbox', { name: 'designers' }).click();
+        await press(page, 'Use it for logins');
+        await fill(page, { search: 'dana', password: LAB_PASSWORD });
+        await press(page, 'Test');
+        await see(page.getByRole('row', { name: /Counts as/ })).toContainText('designers');
+        await page.getByRole('link', { name: 'Give its groups VLANs' }).click();
+        await page
+          .getByLabel(/^VLAN \d/)
+          .last()
+          .fill('47');
+        await press(page, 'Save and apply');
+      });
+      await see(page.getByText(/^Waiting for/)).toBeVisible();
+      // An earlier test has put another server certificate to use.
+      const login = () =>
+        eapol({ ...demo, eapCaFile: undefined }, 'EAP-TTLS (PAP)', { name: 'dana', password: LAB_PASSWORD });
+      await expect.poll(async () => (await login()).stdout).toMatch(/Tunnel-Private-Group-Id.*\n\s*Value: (..)?3437/);
+      await see(page.getByText(/It works: dana .* VLAN 47/)).toBeVisible();
     });
 
     test("a token server's attributes are picked from the dictionaries", async () => {

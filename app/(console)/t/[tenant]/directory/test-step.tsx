@@ -5,7 +5,7 @@ import { Facts, Status } from '@/app/_components/display';
 import type { Values } from '@/app/_components/form/fields-form';
 import { FieldsForm } from '@/app/_components/form/fields-form';
 import { Section } from '@/app/_components/section';
-import { WaitForLogin } from '@/app/_components/wait-for-login';
+import { WaitForLogin, workedFor } from '@/app/_components/wait-for-login';
 import type { Outcome } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
 import type { Task } from '@/app/_lib/tasks';
@@ -124,7 +124,13 @@ export function TestStep({ directory, warnings }: { directory: SavedDirectory; w
       ))}
       <TryUser directory={directory} />
       <WifiMethods directory={directory} />
-      {!drafting && <WaitForLogin title="Try a real login" hint={`Log in to the network as a user of ${name}.`} />}
+      {!drafting && (
+        <WaitForLogin
+          title="Try a real login"
+          hint={`Log in to the network as a user of ${name}.`}
+          success={(event) => !event.identityId && workedFor(event)}
+        />
+      )}
     </Stack>
   );
 }
