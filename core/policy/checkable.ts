@@ -30,7 +30,7 @@ export function canCheck({ type }: StoreRecord, method: Method): boolean {
 }
 
 /** No password gets past it while it answers. */
-function demandsToken({ record }: Store): boolean {
+export function demandsToken({ record }: Store): boolean {
   return TOKEN_TYPES.includes(record.type) && !record.rejectMeansNotFound;
 }
 

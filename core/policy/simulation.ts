@@ -11,6 +11,7 @@ import {
   optional,
   records,
   text,
+  textList,
 } from '@/core/fields';
 import { PROTOCOL } from '@/core/log/results';
 
@@ -47,17 +48,35 @@ export const SIMULATED_TUNNEL = {
   values: { PEAP: 'PEAP', TTLS: 'EAP-TTLS', FAST: 'EAP-FAST' },
 } as const satisfies Choice;
 
+export const SIMULATED_ACCESS = {
+  name: 'SimulatedAccess',
+  description: 'How the client of a simulated request connects.',
+  values: { WIRED: 'Wired', WIRELESS: 'Wireless', VPN: 'VPN', ADMINISTRATION: 'Administration' },
+} as const satisfies Choice;
+
+export type SimulatedAnswer = 'FOUND' | 'NOT_FOUND' | 'REFUSED' | 'UNREACHABLE';
+
+const ANSWER: Choice<SimulatedAnswer> = {
+  name: 'SimulatedAnswer',
+  description: 'What an external store says of the name in a simulated request.',
+  values: { FOUND: 'Found', NOT_FOUND: 'Not found', REFUSED: 'Refused', UNREACHABLE: 'No answer' },
+};
+
+/** As many as the log can keep of one login. */
+const MAX_STORE_VALUES = 1000;
+
 type Values = Record<string, unknown>;
 
 const authorizing = ({ method }: Values): boolean => method === 'AUTHORIZATION';
+const byRadius = ({ protocol }: Values): boolean => protocol === 'RADIUS';
 
 export const simulationFields = {
   protocol: choice(PROTOCOL, { label: 'Protocol', description: 'How the device asks.', initial: 'RADIUS' }),
   method: choice(METHOD, { label: 'Method', description: 'What it asks.', initial: 'PAP' }),
   tunnel: optional(
     choice(SIMULATED_TUNNEL, {
-      label: 'Inside',
-      description: 'For 802.1X.',
+      label: '802.1X tunnel',
+      description: 'The outer method, such as PEAP.',
       placeholder: 'No tunnel',
       when: ({ protocol, method }) => protocol === 'RADIUS' && /^(PAP|MSCHAPV2|EAP_[^M]|EAP_MS)/.test(String(method)),
     }),
@@ -73,6 +92,21 @@ export const simulationFields = {
     description: 'No real password is needed.',
     when: (values) => !authorizing(values) && values.method !== 'MAB' && values.method !== 'EAP_TLS',
   }),
+  access: optional(
+    choice(SIMULATED_ACCESS, {
+      label: 'Connection',
+      description: 'Wired, wireless or VPN.',
+      placeholder: 'Not said',
+      when: byRadius,
+    }),
+  ),
+  ssid: optional(
+    text(line(32), {
+      label: 'SSID',
+      description: 'The Wi-Fi network.',
+      when: (values) => byRadius(values) && (values.access ?? 'WIRELESS') === 'WIRELESS',
+    }),
+  ),
   certificate: longText(32 * 1024, {
     label: 'Client certificate',
     description:
@@ -108,7 +142,10 @@ export const simulationFields = {
     when: ({ protocol }) => protocol === 'TACACS',
   }),
   station: optional(
-    text(line(253), { label: 'Station', description: 'Calling-Station-Id, or the remote address of TACACS+.' }),
+    text(line(253), {
+      label: 'Client MAC or address',
+      description: 'Calling-Station-Id, or the remote address of TACACS+.',
+    }),
   ),
   at: optional(text(instantText, { label: 'Time', description: 'Such as 2027-03-05T09:30Z.', placeholder: 'Now' })),
   requestAttributes: records(
@@ -126,7 +163,8 @@ export const simulationFields = {
     {
       label: 'RADIUS attributes',
       description: 'What else the request carries.',
-      when: ({ protocol }) => protocol === 'RADIUS',
+      when: byRadius,
+      advanced: true,
     },
   ),
   storeValues: records(
@@ -140,10 +178,59 @@ export const simulationFields = {
       }),
       value: text(line(1024), { label: 'Value', description: 'One of its values.', required: true }),
     },
-    50,
+    MAX_STORE_VALUES,
     {
-      label: 'What external stores say',
-      description: 'They are not contacted. The stores named here know the user; if none is named, all do.',
+      label: 'Directory groups and attributes',
+      description: 'External stores are not contacted. Those named here know the user; if none is named, all do.',
     },
+  ),
+  storeAnswers: records(
+    'SimulatedStoreAnswer',
+    {
+      store: text(line(128), { label: 'Store', description: 'The name of an external store.', required: true }),
+      answer: choice(ANSWER, { label: 'Answer', description: 'What it says of the name.', initial: 'NOT_FOUND' }),
+    },
+    100,
+    {
+      label: 'Answers of external stores',
+      description: 'For a store that does not know the name, refuses the account or is down.',
+      advanced: true,
+    },
+  ),
+  accountName: optional(
+    text(line(253), {
+      label: "The directory's spelling of the name",
+      description: 'If it differs from what was typed.',
+      advanced: true,
+    }),
+  ),
+  fullNames: textList(line(512), 20, {
+    label: 'Its other names',
+    description: 'Those that the directory vouches for, such as CORP\\alice.',
+    initial: [],
+    advanced: true,
+    when: ({ accountName }) => Boolean(accountName),
+  }),
+  certificateValues: records(
+    'SimulatedCertificateValue',
+    {
+      name: text(line(64), { label: 'Part', description: 'Such as CommonName or Upn.', required: true }),
+      value: text(line(1024), { label: 'Value', description: 'One of its values.', required: true }),
+    },
+    MAX_STORE_VALUES,
+    {
+      label: 'Parts of the certificate',
+      description: 'In place of a whole one.',
+      advanced: true,
+      when: ({ method }) => method === 'EAP_TLS',
+    },
+  ),
+  port: optional(
+    text(line(255), {
+      label: 'Port',
+      description: 'Such as tty2.',
+      advanced: true,
+      when: ({ protocol }) => protocol === 'TACACS',
+    }),
   ),
 } satisfies Fields;

@@ -1,4 +1,5 @@
 import { explainResult } from '@/core/log/results';
+import { askedIn } from '@/core/policy/asked';
 import type { Policy } from '@/core/policy/compile';
 import {
   actionOn,
@@ -9,33 +10,24 @@ import {
   type Route,
   STATUSES,
 } from '@/core/policy/engine';
-import { Evaluation, type Identity, type PolicyRequest, type Subject } from '@/core/policy/evaluation';
-import { type Evidence, KEPT_ATTRIBUTES, keptAttributes, readEvidence } from '@/core/policy/evidence';
+import { Evaluation, type PolicyRequest } from '@/core/policy/evaluation';
+import { type Evidence, keptValues, readEvidence } from '@/core/policy/evidence';
 import { chooseForwarding, type ForwardingService, judgeForwarded, partnersOf } from '@/core/policy/forwarded';
 import type { Store } from '@/core/policy/stores';
-import { type Outline, partnerAnswerIn, storeAnswerIn } from '@/core/policy/trace';
-import { decodeValue } from '@/core/radius/values';
+import { type Outline, partnerAnswerIn } from '@/core/policy/trace';
+import { type Past, type Searched, searchAgain } from './logged-stores';
 import type { Logged } from './requests';
+import { KeptFacts, Unknown } from './unknown';
 
-/** What a policy makes of a logged request. */
-export type Verdict = { granted: true; returned: string } | { granted: false | null; reason: string };
+/** What a policy makes of a logged request. It holds unless one of the provisos is so. */
+export type Verdict = ({ granted: true; returned: string } | { granted: false | null; reason: string }) & {
+  provisos?: string[];
+};
 
-export interface Known {
+export interface Known extends Pick<Past, 'accounts' | 'stores'> {
   device: PolicyRequest['device'] | undefined;
-  identity: Identity | undefined;
   /** Of the policy that decided it then. */
   outline: Outline;
-}
-
-/** The policy asks something that the log does not say. */
-class Unknown extends Error {}
-
-/** A store's facts, where an attribute that was not read then is unknown and not absent. */
-class KeptFacts extends Map<string, string[]> {
-  override get(key: string): string[] | undefined {
-    if (!this.has(key) && !key.startsWith('#')) throw new Unknown(`The log does not have the attribute ${key}`);
-    return super.get(key);
-  }
 }
 
 function evaluationOf(logged: Logged, evidence: Evidence, device: PolicyRequest['device']): Evaluation {
@@ -45,10 +37,9 @@ function evaluationOf(logged: Logged, evidence: Evidence, device: PolicyRequest[
   const radius: PolicyRequest['radius'] = (attribute) => {
     const type = attribute.vendor === 0 ? attribute.path[0] : 0;
     if (type === 1 || type === 31) return [(type === 1 ? identity : station) ?? []].flat();
-    if (!KEPT_ATTRIBUTES.includes(type ?? 0)) throw new Unknown(`The log does not keep RADIUS.${attribute.name}`);
-    return keptAttributes(attributes).flatMap(([found, value]) =>
-      found === type ? (decodeValue(attribute, value) ?? []) : [],
-    );
+    const kept = keptValues(attributes, attribute);
+    if (!kept) throw new Unknown(`The log does not keep RADIUS.${attribute.name}`);
+    return kept;
   };
   const request = {
     protocol,
@@ -91,16 +82,41 @@ function routeOf(
   return 'result' in own || own.store.record.id === storeId ? own : typed;
 }
 
-/** No password is kept, so the store's answer is known only if the same store was asked then. */
-function subjectOf({ store }: Route, logged: Logged, evidence: Evidence, { identity, outline }: Known): Subject {
-  const then = storeAnswerIn(outline, logged.trace);
-  if (!then) throw new Unknown('It ended before the identity store had answered');
-  if (then.storeId !== store.record.id) throw new Unknown(`It would go to ${store.record.name}, which was not asked`);
-  if (then.status === 'passed' && logged.identityId && !identity) throw new Unknown('Its account was deleted');
-  const subject = { status: STATUSES[then.status], store: (within(store, evidence.store) ?? store).record.name };
-  if (then.status !== 'passed') return subject;
+/** Whether the request would meet the very stores that it met. A sequence may have been edited since. */
+function meetsTheSame({ store }: Route, { asked, evidence }: Past): boolean {
+  const wasRead = ({ record: { id } }: Store): boolean => asked.said.has(id) || evidence.facts?.[id] !== undefined;
+  return (
+    store.record.id === asked.sourceId &&
+    within(store, asked.deciderId) !== undefined &&
+    (asked.status !== 'passed' || store.attributeStores.every(wasRead))
+  );
+}
+
+function asItWas(route: Route, { logged, evidence, asked, accounts }: Past): Searched {
+  const { store } = route;
+  const subject = { status: STATUSES[asked.status], store: (within(store, asked.deciderId) ?? store).record.name };
+  if (asked.status !== 'passed') return { route, subject, provisos: [] };
   const facts = Object.entries(evidence.facts ?? {}).map(([id, own]) => [id, new KeptFacts(Object.entries(own))]);
-  return { ...subject, identity, facts: Object.fromEntries(facts), disabled: evidence.disabled };
+  const identity = accounts.byId.get(logged.identityId ?? '')?.identity;
+  return {
+    route,
+    subject: { ...subject, identity, facts: Object.fromEntries(facts), disabled: evidence.disabled },
+    provisos: [],
+  };
+}
+
+function verdictOn(policy: Policy, evaluation: Evaluation, found: Searched | Denial): Verdict {
+  if ('result' in found) return refusal(found);
+  const { route, subject, detail, provisos } = found;
+  if (actionOn(evaluation, route, subject.status) !== 'CONTINUE') {
+    const cause = subject.status === 'NOT_FOUND' ? `${route.store.record.name} does not have the name` : detail;
+    return { granted: false, reason: ['The identity store did not pass it', cause ?? []].flat().join('. '), provisos };
+  }
+  const granted = judgeSubject(policy, evaluation, route, subject);
+  return {
+    ...('result' in granted ? refusal(granted) : { granted: true, returned: granted.returned ?? '' }),
+    provisos,
+  };
 }
 
 function refusal({ result, detail }: Denial): Verdict {
@@ -124,7 +140,7 @@ function judgeByPartner(
 }
 
 /** By today's devices and accounts, at the time of the request. */
-export function judge(policy: Policy, logged: Logged, known: Known): Verdict {
+export async function judge(policy: Policy, logged: Logged, known: Known): Promise<Verdict> {
   try {
     const evidence = readEvidence(logged.evidence);
     if (!evidence || !known.device)
@@ -134,13 +150,16 @@ export function judge(policy: Policy, logged: Logged, known: Known): Verdict {
     if (forwarding) return judgeByPartner(forwarding, evaluation, logged, known);
     if (/^(EAP|PEAP|EAP-TTLS|EAP-FAST)$/.test(logged.method))
       throw new Unknown('It ended before the client chose a method');
-    const route = routeOf(policy, evaluation, logged, evidence, storeAnswerIn(known.outline, logged.trace)?.storeId);
+    const asked = askedIn(known.outline, logged.trace, evidence.store);
+    const route = routeOf(policy, evaluation, logged, evidence, asked?.sourceId);
     if ('result' in route) return refusal(route);
-    const subject = subjectOf(route, logged, evidence, known);
-    if (actionOn(evaluation, route, subject.status) !== 'CONTINUE')
-      return { granted: false, reason: 'The identity store did not pass it' };
-    const granted = judgeSubject(policy, evaluation, route, subject);
-    return 'result' in granted ? refusal(granted) : { granted: true, returned: granted.returned ?? '' };
+    if (!asked) throw new Unknown('It ended before the identity store had answered');
+    if (asked.status === 'passed' && logged.identityId && !known.accounts.byId.has(logged.identityId))
+      throw new Unknown('Its account was deleted');
+    const past = { ...known, logged, evidence, asked };
+    if (meetsTheSame(route, past)) return verdictOn(policy, evaluation, asItWas(route, past));
+    const anew = evaluationOf(logged, evidence, known.device);
+    return verdictOn(policy, anew, await searchAgain(policy, anew, past));
   } catch (error) {
     if (!(error instanceof Unknown)) throw error;
     return { granted: null, reason: error.message };

@@ -1,18 +1,14 @@
-import { host } from '@/core/entities/host';
-import { user } from '@/core/entities/user';
 import { Refusal } from '@/core/errors';
 import { compilePolicy } from '@/core/policy/compile';
 import type { PolicySource } from '@/core/policy/source';
 import { DAY } from '@/core/time';
-import type { Host, User } from '@/prisma/generated/client';
 import { loadSource } from '@/services/entities/policy-source';
-import { findAmong } from '@/services/entities/table';
 import { demand } from '@/services/platform/caller';
 import { inTurns } from '@/services/platform/long-lists';
 import { readTenant, type TenantAccess, viewTenant } from '@/services/platform/tenant-scope';
 import { inDraft, published } from '@/services/policy/history/draft';
 import { outlineCache } from '@/services/policy/history/outlines';
-import { identityOf } from '@/services/policy/simulation/simulated-stores';
+import { loadAccounts } from './accounts';
 import { judge, type Verdict } from './judge';
 import { type Logged, loggedRequests, MAX_EVENTS } from './requests';
 
@@ -41,9 +37,10 @@ const EFFECTS: Effect[] = ['LOSES', 'GAINS', 'CHANGES', 'UNJUDGED'];
 const LISTED_PER_EFFECT = 200;
 
 function inWords(verdict: Verdict): string {
-  return verdict.granted
+  const outcome = verdict.granted
     ? `Permitted${verdict.returned && `: ${verdict.returned.replaceAll('\n', ', ')}`}`
     : verdict.reason;
+  return verdict.provisos?.length ? `${outcome}, unless ${verdict.provisos.join(', or ')}` : outcome;
 }
 
 /** Where today's policy cannot judge it either, what it was told then stands for that. */
@@ -65,10 +62,9 @@ export async function replayDraft(given: TenantAccess, days: number): Promise<Re
   const access = published(given);
   const sources = [await viewTenant(access, loadSource), await viewTenant(inDraft(access), loadSource)] as const;
   const [live, draft] = [compilePolicy(sources[0]), compilePolicy(sources[1])];
-  const { logged, devices, identities } = await readTenant(access, async (tx) => {
+  const stores = sources[0].identityStore;
+  const { logged, devices, accounts } = await readTenant(access, async (tx) => {
     const logged = await loggedRequests(tx, new Date(access.runtime.clock() - days * DAY), sources.some(readsTime));
-    const ids = logged.flatMap(({ identityId }) => identityId ?? []);
-    const rows = [...(await findAmong<User>(tx, user, 'id', ids)), ...(await findAmong<Host>(tx, host, 'id', ids))];
     return {
       logged,
       devices: new Map(
@@ -77,7 +73,7 @@ export async function replayDraft(given: TenantAccess, days: number): Promise<Re
           { name, groupIds: deviceGroupIds, vendor: vendor ?? undefined },
         ]),
       ),
-      identities: new Map(rows.map((row) => [row.id, identityOf(row)])),
+      accounts: await loadAccounts(tx, logged, [...stores.values()]),
     };
   });
   const outlineAt = outlineCache((work) => readTenant(access, work));
@@ -87,10 +83,11 @@ export async function replayDraft(given: TenantAccess, days: number): Promise<Re
     const { identity, device, count, at } = each;
     const known = {
       device: devices.get(device),
-      identity: identities.get(each.identityId ?? ''),
+      accounts,
+      stores,
       outline: await outlineAt(each.revision),
     };
-    const [before, after] = [judge(live, each, known), judge(draft, each, known)];
+    const [before, after] = [await judge(live, each, known), await judge(draft, each, known)];
     const effect = effectOf(each, before, after);
     if (!effect) return;
     const line = {

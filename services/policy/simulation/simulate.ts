@@ -3,22 +3,24 @@ import { finish, type Steps, wait } from '@/core/eventually';
 import { parseCreate, type Values } from '@/core/fields';
 import { type Explanation, type Outcome, RESULTS, type ResultCode } from '@/core/log/results';
 import { factsOf, readCertificates } from '@/core/pki/certificate';
-import { CERTIFICATE_FIELDS } from '@/core/pki/facts';
+import { CERTIFICATE_FIELDS, type CertificateFacts } from '@/core/pki/facts';
 import { readAttributes } from '@/core/policy/attribute-stores';
 import { askedFor, type CommandVerdict, judgeCommand, normalizeCommand } from '@/core/policy/commands';
 import { compilePolicy, type Policy } from '@/core/policy/compile';
+import { PORT_TYPES, SHELL_SERVICES } from '@/core/policy/connection';
 import { actionOn, chooseStore, grantedResult, judgeSubject, STATUSES } from '@/core/policy/engine';
 import { type ClientCertificate, Evaluation, type PolicyRequest } from '@/core/policy/evaluation';
 import { chooseForwarding, judgeForwarded, notePartner, partnersOf } from '@/core/policy/forwarded';
 import { forwardedName } from '@/core/policy/forwarding';
 import { identify, type Search } from '@/core/policy/identify';
-import { SIMULATED_METHODS, SIMULATED_TUNNEL, simulationFields } from '@/core/policy/simulation';
+import { SIMULATED_ACCESS, SIMULATED_METHODS, SIMULATED_TUNNEL, simulationFields } from '@/core/policy/simulation';
 import { explainTrace, outlineOf, type Step } from '@/core/policy/trace';
 import type { Dictionary } from '@/core/radius/dictionary';
 import { decodeValue, encodeValue } from '@/core/radius/values';
 import { addressFinder, addressNumber, firstAddress } from '@/core/values/ip';
 import { formatMac, macIn } from '@/core/values/mac';
 import { foldName } from '@/core/values/text';
+import type { Tx } from '@/prisma/database';
 import type { Device } from '@/prisma/generated/client';
 import { reading } from '@/services/directory/certificates/authorities';
 import { loadSource } from '@/services/entities/policy-source';
@@ -51,22 +53,53 @@ async function findDevice({ tx }: TenantScope, given: string): Promise<[Device |
   return [addressFinder(devices)(number), given];
 }
 
-async function certificateOf({ tx }: TenantScope, { certificate, name }: Request): Promise<ClientCertificate> {
+/** A serial number of the built-in CA is random, so no other CA's is the same. */
+async function holderOf(
+  tx: Tx,
+  { SerialNumber: [serial = ''] }: CertificateFacts,
+): Promise<ClientCertificate['holder']> {
+  const issued = await tx.clientCertificate.findFirst({ where: { serial } });
+  return issued?.userId && issued.userName ? { id: issued.userId, name: issued.userName } : undefined;
+}
+
+async function certificateOf(
+  { tx }: TenantScope,
+  { certificate, certificateValues, name }: Request,
+): Promise<ClientCertificate> {
   if (!certificate) {
-    const facts = { ...Object.fromEntries(CERTIFICATE_FIELDS.map((field) => [field, []])), CommonName: [name] };
-    return { der: '', facts: facts as never, sids: [] };
+    const given = certificateValues.length > 0 ? certificateValues : [{ name: 'CommonName', value: name }];
+    const stray = given.findIndex((part) => !(CERTIFICATE_FIELDS as readonly string[]).includes(part.name));
+    if (stray >= 0)
+      throw InputError.of(`certificateValues.${stray}`, `Choose among: ${CERTIFICATE_FIELDS.join(', ')}.`);
+    const valuesOf = (field: string): string[] => given.flatMap((part) => (part.name === field ? part.value : []));
+    const facts = Object.fromEntries(CERTIFICATE_FIELDS.map((field) => [field, valuesOf(field)])) as CertificateFacts;
+    return { der: '', facts, sids: [], holder: await holderOf(tx, facts) };
   }
   const [given] = await reading('certificate', () => readCertificates(certificate));
   const facts = factsOf(given);
-  // A serial number of the built-in CA is random, so no other CA's is the same.
-  const issued = await tx.clientCertificate.findFirst({ where: { serial: facts.SerialNumber[0] } });
-  const holder = issued?.userId && issued.userName ? { id: issued.userId, name: issued.userName } : undefined;
-  return { der: given.raw.toString('base64'), facts, sids: [], holder };
+  return { der: given.raw.toString('base64'), facts, sids: [], holder: await holderOf(tx, facts) };
+}
+
+/** What a device would send to say so. An SSID means Wi-Fi, unless the request says otherwise. */
+function connectionAttributes({ access, ssid, requestAttributes }: Request): Request['requestAttributes'] {
+  const has = (wanted: string): boolean => requestAttributes.some(({ name }) => foldName(name) === foldName(wanted));
+  const kind = access ?? (ssid && !has('NAS-Port-Type') ? 'WIRELESS' : null);
+  const [name, value] =
+    kind === 'ADMINISTRATION'
+      ? ['Service-Type', SHELL_SERVICES[0]]
+      : ['NAS-Port-Type', kind && PORT_TYPES[SIMULATED_ACCESS.values[kind]][0]];
+  if (kind && has(name)) throw InputError.of('access', `Give either this, or ${name} among the RADIUS attributes.`);
+  return [
+    ...(kind ? [{ name, value: `${value}` }] : []),
+    ...(ssid ? [{ name: 'Called-Station-Id', value: `00-00-00-00-00-00:${ssid}` }] : []),
+  ];
 }
 
 /** Each value goes through its encoding and back, so that it compares as it would on the wire. */
-function requestValues(dictionary: Dictionary, { name, station, requestAttributes }: Request): PolicyRequest['radius'] {
+function requestValues(dictionary: Dictionary, request: Request): PolicyRequest['radius'] {
+  const { name, station, requestAttributes } = request;
   const implied = [
+    ...connectionAttributes(request),
     { name: 'User-Name', value: name },
     ...(station ? [{ name: 'Calling-Station-Id', value: station }] : []),
   ];
@@ -78,7 +111,7 @@ function requestValues(dictionary: Dictionary, { name, station, requestAttribute
     if (!attribute || typeof bytes === 'string') throw InputError.of(`requestAttributes.${index}`, String(bytes));
     return { attribute, value: decodeValue(attribute, bytes) };
   });
-  return (wanted) => values.flatMap(({ attribute, value }) => (attribute === wanted ? (value ?? []) : []));
+  return (wanted) => values.flatMap(({ attribute, value }) => (attribute.name === wanted.name ? (value ?? []) : []));
 }
 
 interface Ending {
@@ -155,7 +188,7 @@ export async function simulate(access: TenantAccess, input: Record<string, unkno
         protocol === 'RADIUS'
           ? undefined
           : {
-              port: '',
+              port: request.port ?? '',
               privilege,
               ...(method === 'AUTHORIZATION' &&
                 askedFor(service, serviceProtocol ?? undefined, command ? [command] : [])),

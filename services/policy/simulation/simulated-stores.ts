@@ -7,7 +7,7 @@ import { type RefusalCode, refusalOf } from '@/core/log/results';
 import { canCheck, hidesPassword } from '@/core/policy/checkable';
 import type { Evaluation, Identity, StoreFacts } from '@/core/policy/evaluation';
 import type { Finder, Person } from '@/core/policy/person';
-import type { simulationFields } from '@/core/policy/simulation';
+import type { SimulatedAnswer, simulationFields } from '@/core/policy/simulation';
 import type { PolicySource } from '@/core/policy/source';
 import {
   CANNOT_CHECK,
@@ -23,7 +23,7 @@ import {
 } from '@/core/policy/store-answer';
 import { storeAttributes } from '@/core/policy/store-attributes';
 import type { StoreRecord } from '@/core/records';
-import { TOKEN_TYPES } from '@/core/stores/kinds';
+import { EXTERNAL_TYPES, TOKEN_TYPES } from '@/core/stores/kinds';
 import { bareNames, stripName } from '@/core/stores/names';
 import { formatMac, macIn } from '@/core/values/mac';
 import { foldName, storableText } from '@/core/values/text';
@@ -50,6 +50,7 @@ export function identityOf(row: User | Host): Identity {
   return {
     id,
     groupId: identityGroupId,
+    furtherGroupIds: 'furtherGroupIds' in row && row.furtherGroupIds.length > 0 ? row.furtherGroupIds : undefined,
     attributes: attributes as AttributeValues,
     hierarchyIds,
     technician: 'technicianId' in row && row.technicianId !== null,
@@ -72,8 +73,24 @@ function factsGiven(source: PolicySource, { storeValues }: Request): StoreFacts 
   return facts;
 }
 
+function answersGiven(source: PolicySource, { storeAnswers }: Request): Map<string, SimulatedAnswer> {
+  const external = [...source.identityStore.values()].filter(({ type }) => EXTERNAL_TYPES.includes(type));
+  return new Map(
+    storeAnswers.map(({ store, answer }, index) => {
+      const record = external.find(({ name }) => foldName(name) === foldName(store));
+      if (!record) throw InputError.of(`storeAnswers.${index}`, `No external store is called ${store}.`);
+      return [record.id, answer];
+    }),
+  );
+}
+
+/** The keys of the hosts that an address fits: its own, then ever shorter wildcards. */
+export function hostKeys(digits: string): string[] {
+  return [...digits].map((_, index) => foldName(formatMac(digits.slice(0, digits.length - index))));
+}
+
 async function findHost({ tx }: TenantScope, digits: string): Promise<Host | undefined> {
-  const keys = [...digits].map((_, index) => foldName(formatMac(digits.slice(0, digits.length - index))));
+  const keys = hostKeys(digits);
   const hosts = await tx.host.findMany({ where: { key: { in: keys } } });
   return hosts.sort((a, b) => keys.indexOf(a.key) - keys.indexOf(b.key))[0];
 }
@@ -92,6 +109,7 @@ function spell(
 
 export function standIns(scope: TenantScope, source: PolicySource, evaluation: Evaluation, request: Request): StandIns {
   const given = factsGiven(source, request);
+  const answers = answersGiven(source, request);
   const { now, certificate } = evaluation;
   const { method, name: typed = '' } = evaluation.request;
   const digits = method === 'MAB' ? macIn(typed) : null;
@@ -101,12 +119,19 @@ export function standIns(scope: TenantScope, source: PolicySource, evaluation: E
   function external(record: StoreRecord, name: string): StandIn | Failure {
     const { id, type } = record;
     const facts = { [id]: given[id] ?? new Map() };
-    if (request.storeValues.length > 0 && !given[id]) return NOT_FOUND;
+    const answer = answers.get(id) ?? (request.storeValues.length > 0 && !given[id] ? 'NOT_FOUND' : 'FOUND');
+    if (answer === 'NOT_FOUND') return digits ? NO_HOST : NOT_FOUND;
+    if (answer === 'UNREACHABLE') return { status: 'processFailed', result: 'STORE_UNREACHABLE' };
     if (digits && type === 'ACTIVE_DIRECTORY' && !record.macBypass) return NO_HOST;
-    const passed = { ...(digits ? HOST_PASSED : PASSED), facts, certificates: [certificate?.der ?? ''] };
+    const passed: StoreAnswer =
+      answer === 'REFUSED'
+        ? { status: 'failed', result: 'ACCOUNT_RESTRICTED' }
+        : { ...(digits ? HOST_PASSED : PASSED), facts, certificates: [certificate?.der ?? ''] };
+    const { accountName, fullNames } = request;
     const checkable = canCheck(record, method);
     return {
       ...(digits ? { key: name, name } : spell(record, name)),
+      ...(accountName && { key: foldName(accountName), name: accountName, fullNames }),
       lookUp: () => passed,
       check: () => (checkable ? (request.passwordCorrect ? passed : WRONG_PASSWORD) : CANNOT_CHECK),
     };
@@ -123,7 +148,8 @@ export function standIns(scope: TenantScope, source: PolicySource, evaluation: E
     const record = source.identityStore.get(row.passwordStoreId ?? '');
     if (record) {
       const found = external(record, row.name);
-      const missing = (): StoreAnswer => ({ ...NOT_FOUND, status: 'failed' });
+      const missing = (): StoreAnswer =>
+        isFailure(found) && found.status === 'processFailed' ? found : { ...NOT_FOUND, status: 'failed' };
       return {
         ...own,
         lookUp: isFailure(found) ? missing : found.lookUp,
