@@ -89,6 +89,18 @@ export const EAP_METHOD = {
   },
 } as const satisfies Choice;
 
+export const WARNING_KIND = {
+  name: 'PolicyWarningKind',
+  description: 'What a warning about the policy is of.',
+  values: {
+    OPEN_DEFAULT: 'A default rule permits',
+    SHADOWED: 'Earlier rules take all that the rule would match',
+    WRONG_PROTOCOL: 'The rule matches no request of the protocol that reaches its service',
+    CONTRADICTORY: 'The condition cannot hold',
+    VLAN_OUT_OF_RANGE: 'A VLAN has a number outside 1 to 4094',
+  },
+} as const satisfies Choice;
+
 export type CommandGrant = 'PERMIT' | 'DENY' | 'DENY_ALWAYS';
 
 export const COMMAND_GRANT: Choice<CommandGrant> = {

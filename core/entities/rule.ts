@@ -59,7 +59,7 @@ export const rule = {
       initial: 'ENABLED',
       when: ordinary,
     }),
-    description: descriptionField,
+    description: { ...descriptionField, advanced: true },
     condition: optional(
       condition({
         label: 'Condition',
@@ -85,13 +85,19 @@ export const rule = {
         when: inTable('IDENTITY'),
       }),
     ),
-    onFailed: onFailure(
-      'If the login fails',
-      'After Continue, authorization alone decides, so have it test AuthenticationStatus.',
-      'REJECT',
-    ),
+    onFailed: {
+      advanced: true,
+      ...onFailure(
+        'If the login fails',
+        'After Continue, authorization alone decides, so have it test AuthenticationStatus.',
+        'REJECT',
+      ),
+    },
     onNotFound: onFailure('If the name is not found', 'Continue is how unknown hosts get a guest VLAN.', 'REJECT'),
-    onProcessFailed: onFailure('If the store cannot answer', 'Drop lets the device try its other server.', 'DROP'),
+    onProcessFailed: {
+      advanced: true,
+      ...onFailure('If the store cannot answer', 'Drop lets the device try its other server.', 'DROP'),
+    },
     identityGroupId: optional(
       reference('identityGroup', {
         label: 'Identity group',

@@ -19,8 +19,16 @@ function traits(protocol: Protocol, method: Method, known: Traits['known']): Tra
   return { method, known: { 'request.protocol': protocol, 'request.method': method, ...known } };
 }
 
+const OF_TACACS = { radius: null, certificate: null, 'request.access': 'Administration', 'request.ssid': null };
+
+/** Any request of a protocol. */
+const PROTOCOLS: Record<Protocol, Pick<Traits, 'known'>> = {
+  RADIUS: { known: { 'request.protocol': 'RADIUS', tacacs: null } },
+  TACACS: { known: { 'request.protocol': 'TACACS', 'request.tunnel': 'None', ...OF_TACACS } },
+};
+
 function tacacs(method: Method, service: string | null): Traits {
-  const absent = { radius: null, certificate: null, 'tacacs.command': null };
+  const absent = { ...OF_TACACS, 'tacacs.command': null };
   return traits('TACACS', method, { ...absent, 'request.tunnel': 'None', 'tacacs.service': service });
 }
 
@@ -34,7 +42,11 @@ export const RADIUS_REQUESTS: Traits[] = (Object.keys(METHODS) as Method[])
   .filter((method) => !['ASCII', 'Enable', 'CHPASS', 'Authorization'].includes(method))
   .map((method) => traits('RADIUS', method, { tacacs: null }));
 
-function compare({ attribute, operator, value, other }: Comparison, { known }: Traits, negated: boolean): Truth {
+function compare(
+  { attribute, operator, value, other }: Comparison,
+  { known }: Pick<Traits, 'known'>,
+  negated: boolean,
+): Truth {
   const name = foldName(attribute);
   const actual = name in known ? known[name] : known[name.split('.')[0] ?? ''];
   if (actual === undefined) return undefined;
@@ -47,7 +59,7 @@ function compare({ attribute, operator, value, other }: Comparison, { known }: T
   return (listed !== operator.startsWith('not')) !== negated;
 }
 
-function holds(source: PolicySource, condition: Condition, request: Traits): Truth {
+function holds(source: PolicySource, condition: Condition, request: Pick<Traits, 'known'>): Truth {
   // Named conditions cannot use each other in a circle, or they would not have been saved.
   function truthOf(part: Condition, negated: boolean): Truth {
     if ('attribute' in part) return compare(part, request, negated);
@@ -64,7 +76,12 @@ function holds(source: PolicySource, condition: Condition, request: Traits): Tru
 }
 
 /** In order, up to the first that takes every such request that is left. */
-function candidates(source: PolicySource, serviceId: string | null, tables: RuleTable[], request: Traits): Rule[] {
+function candidates(
+  source: PolicySource,
+  serviceId: string | null,
+  tables: RuleTable[],
+  request: Pick<Traits, 'known'>,
+): Rule[] {
   const found: Rule[] = [];
   const rules = [...source.rule.values()]
     .filter((rule) => rule.serviceId === serviceId && tables.includes(rule.table) && rule.status === 'ENABLED')
@@ -75,6 +92,20 @@ function candidates(source: PolicySource, serviceId: string | null, tables: Rule
     if (truth) break;
   }
   return found;
+}
+
+/** False if the condition holds for no request of the protocol. */
+export function fitsProtocol(source: PolicySource, condition: Condition, protocol: Protocol): boolean {
+  return holds(source, condition, PROTOCOLS[protocol]) !== false;
+}
+
+/** Those that service selection can send to a service. */
+export function protocolsOf(source: PolicySource, serviceId: string): Protocol[] {
+  return (Object.keys(PROTOCOLS) as Protocol[]).filter((protocol) =>
+    candidates(source, null, ['SERVICE_SELECTION'], PROTOCOLS[protocol]).some(
+      ({ targetServiceId }) => targetServiceId === serviceId,
+    ),
+  );
 }
 
 export interface Route {

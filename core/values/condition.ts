@@ -69,6 +69,28 @@ export const GROUP_ATTRIBUTES: Record<string, string> = {
   'Identity.Group': 'identityGroup',
 };
 
+/** The attributes that most rules need, in the words of someone who runs a network. */
+const EVERYDAY = new Map([
+  ['identity.group', 'Group'],
+  ['request.ssid', 'SSID'],
+  ['request.access', 'Connection'],
+  ['device.group', 'Site'],
+  ['time.ofday', 'Time of day'],
+  ['time.day', 'Day'],
+]);
+
+/** Undefined for the attributes that stay under "Advanced". */
+export function everydayName(attribute: string): string | undefined {
+  const [, store] = /^(?!(?:user|host|radius)\.)([^.]+)\.ExternalGroups$/i.exec(attribute) ?? [];
+  return store ? `${store} group` : EVERYDAY.get(attribute.toLowerCase());
+}
+
+/** A directory's groups come last. */
+export function everydayRank(attribute: string): number {
+  const at = [...EVERYDAY.keys()].indexOf(attribute.toLowerCase());
+  return at >= 0 ? at : EVERYDAY.size + (everydayName(attribute) ? 0 : 1);
+}
+
 const MAX_CONDITION_DEPTH = 10;
 const MAX_LIST = 500;
 
@@ -135,23 +157,29 @@ export function referencesIn(condition: Condition): [kind: string, reference: st
   return found;
 }
 
-function inWords(condition: Condition, nested: boolean): string {
-  if ('not' in condition) return `not (${inWords(condition.not, false)})`;
+function inWords(condition: Condition, nested: boolean, plain: boolean): string {
+  if ('not' in condition) return `not (${inWords(condition.not, false, plain)})`;
   if ('use' in condition) return `"${condition.use}"`;
   if ('attribute' in condition) {
     const { attribute, operator, value, other } = condition;
-    return `${attribute} ${OPERATORS[operator]} ${other ?? [value ?? []].flat().join(operator === 'between' ? ' and ' : ', ')}`.trim();
+    return `${(plain && everydayName(attribute)) || attribute} ${OPERATORS[operator]} ${other ?? [value ?? []].flat().join(operator === 'between' ? ' and ' : ', ')}`.trim();
   }
   const parts = 'all' in condition ? condition.all : condition.any;
   const joined = parts
-    .map((part) => inWords(part, parts.length > 1 || nested))
+    .map((part) => inWords(part, parts.length > 1 || nested, plain))
     .join('all' in condition ? ' and ' : ' or ');
   return nested && parts.length > 1 ? `(${joined})` : joined;
 }
 
-export function describeCondition(condition: Condition, nameOf: (id: string) => string | undefined): string {
+/** With `plain`, attributes go by their everyday names. */
+export function describeCondition(
+  condition: Condition,
+  nameOf: (id: string) => string | undefined,
+  plain = false,
+): string {
   return inWords(
     mapReferences(condition, (_kind, id) => nameOf(id) ?? id),
     false,
+    plain,
   );
 }

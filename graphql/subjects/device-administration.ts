@@ -50,8 +50,9 @@ tenantMutation('deviceAdministrationClose', {
 });
 
 tenantMutation('deviceAdministrationAllow', {
+  drafts: true,
   description:
-    'Adds a rule that gives one identity group level 15 and every command, to each service that TACACS+ reaches, and puts the group beyond the helpdesk.',
+    'Adds a rule that gives one identity group level 15 and every command, to each service that TACACS+ reaches, and puts the group beyond the helpdesk. A draft gets the rule, and the group changes at once.',
   args: (t) => ({
     input: inputArgument(t, inputOf('DeviceAdministrationAllowInput', allowAdministratorsFields, 'create')),
   }),

@@ -6,6 +6,7 @@ import { plainObject } from '@/graphql/kit/plain';
 import type { AuditEntry } from '@/services/platform/audit';
 import { type DraftView, discardDraft, publishDraft, readDraft } from '@/services/policy/history/draft';
 import { diffRevisions, listRevisions, type RevisionView, rollBack } from '@/services/policy/history/revisions';
+import { undoRevision } from '@/services/policy/history/undo';
 import { type Affected, type Replay, replayDraft } from '@/services/policy/replay/replay';
 import { ItemChange } from './configuration';
 import { Tenant } from './tenants';
@@ -18,6 +19,7 @@ const Revision = plainObject<RevisionView>(
     at: ['DateTime', 'When.'],
     actor: ['String', 'Who.'],
     summary: ['String', 'What they did, in brief.'],
+    note: ['String', 'What they wrote on publishing it.', 'or null'],
   },
 );
 
@@ -53,7 +55,7 @@ const AffectedType = plainObject<Affected>(
     device: ['String', 'The device.'],
     request: ['String', 'The method, or the command.'],
     before: ['String', 'What the published policy makes of them.'],
-    after: ['String', 'What the draft does, or why that is not known.'],
+    after: ['String', 'What the draft does, with any proviso, or why that is not known.'],
     requests: ['Int', 'How many there were.'],
     lastAt: ['DateTime', 'The time of the latest.'],
   },
@@ -77,7 +79,7 @@ builder.objectFields(Tenant, (t) => ({
   policyRevisions: t.field({
     type: connectionOf(Revision),
     description: 'Every revision of the policy, newest first.',
-    args: listArguments(t, 'actor, summary'),
+    args: listArguments(t, 'actor, summary, note'),
     resolve: listRevisions,
   }),
   policyDiff: t.field({
@@ -114,13 +116,23 @@ tenantMutation('policyRollback', {
   payload: changesPayload,
 });
 
+tenantMutation('policyUndo', {
+  description: 'Takes back what one revision changed, as a new revision, and keeps all that came after it.',
+  args: (t) => ({ revision: t.int({ required: true, description: 'One of `policyRevisions`.' }) }),
+  run: async (access, { revision }) => ({ changes: await undoRevision(access, revision) }),
+  payload: changesPayload,
+});
+
 tenantMutation('policyDraftPublish', {
   description: 'Puts the draft in force, in one revision.',
   args: (t) => ({
     version: versionArgument(t),
     overwrite: t.boolean({ description: 'Publish it in spite of `conflicts`.' }),
+    note: t.string({ description: 'Why, for the history. One line of up to 500 characters.' }),
   }),
-  run: async (access, { version, overwrite }) => ({ changes: await publishDraft(access, version, overwrite ?? false) }),
+  run: async (access, { version, overwrite, note }) => ({
+    changes: await publishDraft(access, version, overwrite ?? false, note),
+  }),
   payload: changesPayload,
 });
 

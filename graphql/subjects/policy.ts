@@ -1,13 +1,17 @@
-import { COMMAND_GRANT, RULE_TABLE } from '@/core/entities/policy-vocabulary';
+import { PATH_SEPARATOR, ROOT_GROUP } from '@/core/entities/identity-group';
+import { COMMAND_GRANT, RULE_TABLE, WARNING_KIND } from '@/core/entities/policy-vocabulary';
 import { rule } from '@/core/entities/rule';
 import { InputError, type Problem } from '@/core/errors';
-import { OUTCOME } from '@/core/log/results';
+import { OUTCOME, PROTOCOL } from '@/core/log/results';
 import type { CommandVerdict } from '@/core/policy/commands';
 import { simulationFields } from '@/core/policy/simulation';
 import { describeResult, type Step } from '@/core/policy/trace';
+import type { PolicyWarning } from '@/core/policy/warnings';
+import { type Condition, describeCondition } from '@/core/values/condition';
 import { builder, enumOf } from '@/graphql/kit/builder';
 import { inputOf } from '@/graphql/kit/fields';
 import { idArgument, inputArgument, tenantMutation, UserError } from '@/graphql/kit/mutation';
+import { plainObject } from '@/graphql/kit/plain';
 import {
   type AttributeView,
   listPolicyAttributes,
@@ -16,6 +20,7 @@ import {
 } from '@/services/policy/catalog';
 import { moveRule } from '@/services/policy/rules';
 import { type Simulation, simulate, testCommand } from '@/services/policy/simulation/simulate';
+import { listPolicyWarnings, listServiceProtocols, type ServiceProtocols } from '@/services/policy/warnings';
 import { entityPayload, entityType, namesIn } from './entities';
 import { Tenant } from './tenants';
 
@@ -46,6 +51,10 @@ const Attribute = builder.objectRef<AttributeView>('PolicyAttribute').implement(
   description: 'Something that a condition can test.',
   fields: (t) => ({
     name: t.exposeString('name', { description: 'As a condition names it.' }),
+    label: t.exposeString('label', {
+      nullable: true,
+      description: 'Its everyday name, if it is one that most rules need.',
+    }),
     kind: t.exposeString('kind', {
       description: 'One of string, integer, date, boolean, address, choice, time and group.',
     }),
@@ -100,7 +109,22 @@ const Verdict = builder.objectRef<CommandVerdict>('CommandVerdict').implement({
   }),
 });
 
+const Warning = plainObject<PolicyWarning>('PolicyWarning', 'Something to look at in a rule or a profile.', {
+  kind: [enumOf(WARNING_KIND), 'What is wrong.'],
+  ruleId: ['ID', 'The rule, if it is about one.', 'or null'],
+  authorizationProfileId: ['ID', 'Or the profile.', 'or null'],
+  name: ['String', 'The name of the rule or the profile.'],
+  message: ['String', 'In words.'],
+});
+
+const Reach = plainObject<ServiceProtocols>('ServiceProtocols', 'The protocols that can reach an access service.', {
+  serviceId: ['ID', 'The service.'],
+  protocols: [[enumOf(PROTOCOL)], 'Empty while no rule selects it.'],
+});
+
 const SEARCH = { description: 'Text that the name must hold.' };
+
+const BELOW_ROOT = new RegExp(`^${ROOT_GROUP}${PATH_SEPARATOR}`);
 
 builder.objectFields(Tenant, (t) => ({
   policyAttributes: t.field({
@@ -109,8 +133,20 @@ builder.objectFields(Tenant, (t) => ({
     args: {
       search: t.arg.string(SEARCH),
       table: t.arg({ type: enumOf(RULE_TABLE), description: 'Only those that this table may test.' }),
+      everyday: t.arg.boolean({ description: 'Only those with a `label`.' }),
     },
-    resolve: (access, { search, table }) => listPolicyAttributes(access, search, table),
+    resolve: (access, { search, table, everyday }) => listPolicyAttributes(access, search, table, everyday),
+  }),
+  policyWarnings: t.field({
+    type: [Warning],
+    description:
+      'What in the policy is allowed, and is unlikely to be meant. Each is certain, so not every mistake is found.',
+    resolve: listPolicyWarnings,
+  }),
+  serviceProtocols: t.field({
+    type: [Reach],
+    description: 'For each access service, the protocols that service selection can send to it.',
+    resolve: listServiceProtocols,
   }),
   radiusAttributes: t.field({
     type: [RadiusAttribute],
@@ -144,6 +180,18 @@ builder.objectField(entityType(rule), 'resultText', (t) =>
     description: 'What it gives, in words.',
     resolve: async (view, _args, context) =>
       describeResult(view.values as Parameters<typeof describeResult>[0], await namesIn(context, view, rule.fields)),
+  }),
+);
+
+builder.objectField(entityType(rule), 'conditionSummary', (t) =>
+  t.string({
+    nullable: true,
+    description: 'As `conditionText`, with everyday names such as Group and SSID, and without the root group.',
+    async resolve(view, _args, context) {
+      const condition = view.values.condition as Condition | null;
+      const nameOf = await namesIn(context, view, { condition: rule.fields.condition });
+      return condition && describeCondition(condition, (id) => nameOf(id)?.replace(BELOW_ROOT, ''), true);
+    },
   }),
 );
 

@@ -1,12 +1,20 @@
 import { knowsIdentity, type RuleTable } from '@/core/entities/policy-vocabulary';
 import { Catalog } from '@/core/policy/catalog';
-import { GROUP_ATTRIBUTES, OPERATORS_FOR, type Operator, type ValueKind } from '@/core/values/condition';
+import {
+  everydayName,
+  everydayRank,
+  GROUP_ATTRIBUTES,
+  OPERATORS_FOR,
+  type Operator,
+  type ValueKind,
+} from '@/core/values/condition';
 import { loadSource } from '@/services/entities/policy-source';
 import { demand } from '@/services/platform/caller';
 import { type TenantAccess, viewTenant } from '@/services/platform/tenant-scope';
 
 export interface AttributeView {
   name: string;
+  label: string | null;
   kind: ValueKind;
   operators: Operator[];
   values: string[];
@@ -29,11 +37,14 @@ async function catalogOf(access: TenantAccess): Promise<Catalog> {
 }
 
 /** An exact match comes first, so that it is there however many others there are. */
-function matching<Item extends { name: string }>(items: Item[], search: string | null | undefined): Item[] {
+function matching<Item extends { name: string; label?: string | null }>(
+  items: Item[],
+  search: string | null | undefined,
+): Item[] {
   const text = search?.trim().toLowerCase() ?? '';
   const exact = ({ name }: Item): number => Number(name.toLowerCase() === text);
   return items
-    .filter(({ name }) => name.toLowerCase().includes(text))
+    .filter(({ name, label }) => [name, label].some((each) => each?.toLowerCase().includes(text)))
     .sort((a, b) => exact(b) - exact(a))
     .slice(0, MOST);
 }
@@ -43,10 +54,16 @@ export async function listPolicyAttributes(
   access: TenantAccess,
   search?: string | null,
   table?: RuleTable | null,
+  everyday?: boolean | null,
 ): Promise<AttributeView[]> {
   const usable = (await catalogOf(access)).all().filter(({ late }) => !late || !table || knowsIdentity(table));
-  return matching(usable, search).map(({ name, kind, values }) => ({
+  const named = usable.map((attribute) => ({ ...attribute, label: everydayName(attribute.name) ?? null }));
+  const chosen = everyday
+    ? named.filter(({ label }) => label).sort((a, b) => everydayRank(a.name) - everydayRank(b.name))
+    : named;
+  return matching(chosen, search).map(({ name, label, kind, values }) => ({
     name,
+    label,
     kind,
     operators: OPERATORS_FOR[kind],
     values: [...(values?.keys() ?? [])],

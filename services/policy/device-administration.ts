@@ -19,6 +19,7 @@ import { handlerOf } from '@/services/entities/registry';
 import { loadEntity } from '@/services/entities/write';
 import { demand } from '@/services/platform/caller';
 import { type ChangeScope, changeTenant, type TenantAccess, viewTenant } from '@/services/platform/tenant-scope';
+import { published } from '@/services/policy/history/draft';
 import { reorder, ruleHandler, rulesOfTable } from './rules';
 
 // Who gets a shell by TACACS+: whether everyone does or nobody, and the one change that mends each.
@@ -141,19 +142,30 @@ async function fullAccess(scope: ChangeScope, source: PolicySource): Promise<obj
   };
 }
 
+function shellRoutes(source: PolicySource): Map<string, ReturnType<typeof routesOf>> {
+  const routes = Map.groupBy(routesOf(source, SHELL_REQUESTS), ({ service }) => service.id);
+  if (routes.size > 0) return routes;
+  throw InputError.of(
+    null,
+    'No TACACS+ request gets as far as authorization. Look at service selection and the identity rules first.',
+  );
+}
+
+/** Groups are not drafted, so this one is made at once. No rule in force gives it anything by that. */
+async function groupForDraft(access: TenantAccess, id: string | null): Promise<IdentityGroup> {
+  shellRoutes(await viewTenant(access, loadSource));
+  return changeTenant(published(access), (scope) => administratorsGroup(scope, id));
+}
+
 /** Gives a group full access in every service that TACACS+ reaches, and returns the group's id. */
 export async function allowAdministrators(access: TenantAccess, input: Record<string, unknown>): Promise<string> {
   demand(access.role, 'CONFIGURE');
   const { identityGroupId } = parseCreate(allowAdministratorsFields, input);
+  const made = access.draft && (await groupForDraft(access, identityGroupId));
   return changeTenant(access, async (scope) => {
     const source = await loadSource(scope);
-    const routes = Map.groupBy(routesOf(source, SHELL_REQUESTS), ({ service }) => service.id);
-    if (routes.size === 0)
-      throw InputError.of(
-        null,
-        'No TACACS+ request gets as far as authorization. Look at service selection and the identity rules first.',
-      );
-    const group = await administratorsGroup(scope, identityGroupId);
+    const routes = shellRoutes(source);
+    const group = made ?? (await administratorsGroup(scope, identityGroupId));
     const condition = { all: [IS_TACACS, { attribute: 'Identity.Group', operator: 'in', value: [group.id] }] };
     const result = await fullAccess(scope, source);
     for (const own of routes.values()) {

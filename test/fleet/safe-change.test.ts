@@ -43,7 +43,7 @@ describeWith(['freeradius-utils'], 'safe change', () => {
       scene.synced().then(() => Promise.all(Object.keys(groups).map((name) => pap(site, name, PASSWORD))));
     const draft = new TenantApi(plane.owner, `${scene.tenant.slug}~draft`);
     const drafted = () => scene.tenant.get('policyDraft { version conflicts changes { action name } }');
-    const latest = async () => (await scene.tenant.get('policyRevisions { nodes { revision summary } }')).nodes[0];
+    const latest = async () => (await scene.tenant.get('policyRevisions { nodes { revision summary note } }')).nodes[0];
     return { ...scene, site, replies, draft, drafted, latest };
   }
 
@@ -82,6 +82,60 @@ describeWith(['freeradius-utils'], 'safe change', () => {
     expect(await tenant.get('revision')).toBe(before);
   });
 
+  test('an undo takes back one revision, keeps the later ones, and can itself be undone', async () => {
+    const { tenant, replies, latest } = await setUp();
+    await tenant.apply(rules(permit('Admins'), DENY), PRUNE);
+    const { revision } = await latest();
+    await tenant.apply(rules(permit('Admins'), permit('Guests'), DENY));
+    expect(await replies()).toEqual(['Reject', 'Accept', 'Accept']);
+    await tenant.must('policyUndo', { revision });
+    expect(await replies()).toEqual(['Accept', 'Accept', 'Accept']);
+    const undo = await latest();
+    expect(undo.summary).toBe(`undid ${revision}: added the rule Staff`);
+    await tenant.must('policyUndo', { revision: undo.revision });
+    expect(await replies()).toEqual(['Reject', 'Accept', 'Accept']);
+  });
+
+  test('an undo is refused, with names, where it would overwrite or break later work', async () => {
+    const { tenant, latest, draft } = await setUp();
+    const after = (change) => change.then(latest).then(({ revision }) => revision);
+    const edited = await after(tenant.update('authorizationProfile', 'Staff VLAN', { vlan: '11' }));
+    await tenant.update('authorizationProfile', 'Staff VLAN', { vlan: '12' });
+    const deleted = await after(tenant.remove('authorizationProfile', 'Other VLAN'));
+    const added = await after(tenant.create('authorizationProfile', { name: 'other vlan', vlan: '21' }));
+    await tenant.apply(rules(permit('Guests', 'other vlan')));
+    const first = (await tenant.get('policyRevisions { nodes { revision } }')).nodes.at(-1).revision;
+    const before = await tenant.get('revision');
+    for (const [revision, code, words] of [
+      [edited, 'STALE', 'the authorization profile Staff VLAN'],
+      [deleted, 'TAKEN', 'the authorization profile other vlan'],
+      [added, 'IN_USE', 'the rule Guests'],
+      [first, 'INVALID', 'nothing before it'],
+      [99_999, 'MISSING', 'no such revision'],
+    ])
+      expect((await tenant.mutate('policyUndo', { revision })).errors).toMatchObject([
+        { code, message: expect.stringContaining(words) },
+      ]);
+    const { revision } = await latest();
+    await expect(draft.must('policyUndo', { revision })).rejects.toThrow('A draft holds only');
+    const reader = tenant.as(await plane.owner.newToken('HELPDESK', tenant.slug));
+    await expect(reader.must('policyUndo', { revision })).rejects.toThrow(/role|permission|may not/i);
+    expect(await tenant.get('revision')).toBe(before);
+  });
+
+  test('administrators are let in by the draft, and not before it is published', async () => {
+    const tenant = await plane.owner.newTenant();
+    const [{ ruleId }] = (await tenant.get('deviceAdministration { openDefaults { ruleId } }')).openDefaults;
+    await tenant.must('deviceAdministrationClose', { ruleId });
+    const draft = new TenantApi(plane.owner, `${tenant.slug}~draft`);
+    await draft.must('deviceAdministrationAllow', { input: {} });
+    const closed = () =>
+      Promise.all([tenant, draft].map(async (api) => (await api.get('deviceAdministration { closed }')).closed));
+    expect(await closed()).toEqual([true, false]);
+    await tenant.must('policyDraftPublish', await tenant.get('policyDraft { version }'));
+    expect(await closed()).toEqual([false, false]);
+  });
+
   test('a draft is replayed, and reaches no agent until it is published', async () => {
     const { tenant, site, replies, draft, drafted } = await setUp();
     await replies();
@@ -107,20 +161,25 @@ describeWith(['freeradius-utils'], 'safe change', () => {
     expect((await tenant.mutate('policyDraftPublish', { version: version + 1 })).errors).toMatchObject([
       { code: 'STALE' },
     ]);
-    await tenant.must('policyDraftPublish', { version });
+    for (const note of ['x'.repeat(501), 'two\nlines'])
+      expect((await tenant.mutate('policyDraftPublish', { version, note })).errors).toMatchObject([{ field: 'note' }]);
+    await tenant.must('policyDraftPublish', { version, note: 'Ticket 4711' });
+    expect((await tenant.get('policyRevisions(search: "4711") { nodes { note } }')).nodes).toEqual([
+      { note: 'Ticket 4711' },
+    ]);
     expect([await replies(), await drafted()]).toEqual([['Reject', 'Accept', 'Accept'], null]);
   });
 
   test('a request is not judged by what the log did not keep', async () => {
     const { tenant, site, draft } = await setUp();
-    await radclient(site, { 'User-Name': 'sam', 'User-Password': PASSWORD, 'Connect-Info': 'fast' });
+    await radclient(site, { 'User-Name': 'sam', 'User-Password': PASSWORD, 'Framed-MTU': 1400 });
     await uploaded(site);
     await draft.apply(
-      rules({ ...permit('Staff'), condition: { attribute: 'RADIUS.Connect-Info', operator: 'exists' } }, DENY),
+      rules({ ...permit('Staff'), condition: { attribute: 'RADIUS.Framed-MTU', operator: 'exists' } }, DENY),
     );
     expect(await tenant.get('policyReplay { loses affected { effect after } }')).toEqual({
       loses: 0,
-      affected: [{ effect: 'UNJUDGED', after: 'The log does not keep RADIUS.Connect-Info' }],
+      affected: [{ effect: 'UNJUDGED', after: 'The log does not keep RADIUS.Framed-MTU' }],
     });
   });
 

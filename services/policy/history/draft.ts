@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InputError, Refusal } from '@/core/errors';
-import { VERSIONED_KINDS } from '@/core/policy/draft';
+import { parseCreate } from '@/core/fields';
+import { publishFields, VERSIONED_KINDS } from '@/core/policy/draft';
 import type { Tx } from '@/prisma/database';
 import { type AuditEntry, writeAudit } from '@/services/platform/audit';
 import { demand } from '@/services/platform/caller';
@@ -129,8 +130,14 @@ async function takeDraft(access: TenantAccess, tx: Tx, version: number): Promise
 }
 
 /** `version` is that of the draft that was looked at, so nobody publishes what they have not seen. */
-export async function publishDraft(access: TenantAccess, version: number, overwrite: boolean): Promise<AuditEntry[]> {
+export async function publishDraft(
+  access: TenantAccess,
+  version: number,
+  overwrite: boolean,
+  given?: string | null,
+): Promise<AuditEntry[]> {
   demand(access.role, 'CONFIGURE');
+  const { note } = parseCreate(publishFields, { note: given?.trim() || null });
   return changeTenant(access, async (scope) => {
     const [drafted, live] = [await takeDraft(access, scope.tx, version), await loadRows(scope.tx)];
     const conflicts = conflictsOf(live, drafted);
@@ -139,7 +146,7 @@ export async function publishDraft(access: TenantAccess, version: number, overwr
     const wanted = withDraft(live, drafted);
     const keys = [...wanted.values()].map(({ kind, key }) => `${kind} ${key}`);
     if (new Set(keys).size < keys.length) misfit();
-    return restorePolicy(scope, wanted, 'published a draft');
+    return restorePolicy(scope, wanted, 'published a draft', note);
   });
 }
 

@@ -1,8 +1,7 @@
 import { entityOfKind } from '@/core/entities';
-import { isReferring, referencesOf } from '@/core/entities/definition';
 import { InputError } from '@/core/errors';
 import { compilePolicy } from '@/core/policy/compile';
-import { VERSIONED_KINDS } from '@/core/policy/draft';
+import { FIRST_SUMMARY, VERSIONED_KINDS } from '@/core/policy/draft';
 import { insertRows } from '@/prisma/bulk';
 import type { Tx } from '@/prisma/database';
 import { referencedNames } from '@/services/entities/plan';
@@ -13,19 +12,20 @@ import { type ListArguments, listPage, type Page, searchWhere } from '@/services
 import { type ChangeScope, changeTenant, readTenant, type TenantAccess } from '@/services/platform/tenant-scope';
 import { describeChanges } from './describe';
 import { recordOutline } from './outlines';
-import { byId, changesOf, loadRows, type PolicyRows, storedRow, writeChanges } from './rows';
+import { byId, changesOf, loadRows, type PolicyRows, referencesOfRow, storedRow, writeChanges } from './rows';
 
 export interface RevisionView {
   revision: number;
   at: Date;
   actor: string;
   summary: string;
+  note: string | null;
 }
 
 const NAMED = 3;
 
 /** As it was at a revision of the tenant. Empty before the first. */
-async function rowsAt(tx: Tx, revision: number): Promise<PolicyRows> {
+export async function rowsAt(tx: Tx, revision: number): Promise<PolicyRows> {
   const kept = await tx.policyRevision.findFirst({
     where: { revision: { lte: revision } },
     orderBy: { revision: 'desc' },
@@ -34,7 +34,7 @@ async function rowsAt(tx: Tx, revision: number): Promise<PolicyRows> {
 }
 
 /** Keeps the policy as it stands when the change ends. */
-export function keepRevision(scope: ChangeScope, prefix = ''): void {
+export function keepRevision(scope: ChangeScope, prefix = '', note: string | null = null): void {
   const { tx, tenant, revision, now: at, actor } = scope;
   scope.atEnd('revision', async () => {
     const [earlier, rows] = [await rowsAt(tx, revision), await loadRows(tx)];
@@ -46,7 +46,7 @@ export function keepRevision(scope: ChangeScope, prefix = ''): void {
     });
     const summary =
       earlier.size === 0
-        ? 'created the tenant'
+        ? FIRST_SUMMARY
         : words.join(', ') + (changes.length > NAMED ? ` and ${changes.length - NAMED} more` : '');
     await tx.policyRevision.create({
       data: {
@@ -55,6 +55,7 @@ export function keepRevision(scope: ChangeScope, prefix = ''): void {
         at,
         actor: actor.name,
         summary: prefix + summary,
+        note,
         rows: [...rows.values()] as object[],
       },
     });
@@ -66,12 +67,10 @@ async function checkReferences(tx: Tx, wanted: PolicyRows): Promise<void> {
     const definition = entityOfKind(kind);
     const names = await referencedNames({ tx }, definition, rows);
     for (const row of rows) {
-      const references = Object.entries(definition.fields).flatMap(([name, field]) =>
-        isReferring(field) ? referencesOf(field, row[name]) : [],
-      );
       const [lost] =
-        references.find(([to, id]) => !(VERSIONED_KINDS.includes(to) ? wanted.has(id) : names.has(`${to} ${id}`))) ??
-        [];
+        referencesOfRow(row).find(
+          ([to, id]) => !(VERSIONED_KINDS.includes(to) ? wanted.has(id) : names.has(`${to} ${id}`)),
+        ) ?? [];
       if (lost)
         throw InputError.of(
           null,
@@ -83,7 +82,12 @@ async function checkReferences(tx: Tx, wanted: PolicyRows): Promise<void> {
 }
 
 /** Puts a whole policy in force, in one revision, if all of it compiles. Returns what that changed. */
-export async function restorePolicy(scope: ChangeScope, wanted: PolicyRows, summary: string): Promise<AuditEntry[]> {
+export async function restorePolicy(
+  scope: ChangeScope,
+  wanted: PolicyRows,
+  summary: string,
+  note: string | null = null,
+): Promise<AuditEntry[]> {
   const { tx, tenant, revision, now } = scope;
   await checkReferences(tx, wanted);
   const live = await loadRows(tx);
@@ -112,7 +116,7 @@ export async function restorePolicy(scope: ChangeScope, wanted: PolicyRows, summ
     );
   for (const entry of entries) scope.audit(entry);
   recordOutline(scope);
-  keepRevision(scope, `${summary}: `);
+  keepRevision(scope, `${summary}: `, note);
   return entries;
 }
 
@@ -145,7 +149,7 @@ export async function listRevisions(access: TenantAccess, args: ListArguments): 
     {
       order: [{ name: 'revision', type: 'number' }],
       descending: true,
-      where: [searchWhere(['actor', 'summary'], args.search)],
+      where: [searchWhere(['actor', 'summary', 'note'], args.search)],
       find: (query) => readTenant(access, (tx) => tx.policyRevision.findMany({ ...query, omit: { rows: true } })),
       count: (query) => readTenant(access, (tx) => tx.policyRevision.count(query)),
     },

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { entityOfKind } from '@/core/entities';
+import { isReferring, referencesOf } from '@/core/entities/definition';
 import { VERSIONED_KINDS } from '@/core/policy/draft';
 import { insertRows, updateRows } from '@/prisma/bulk';
 import type { Tx } from '@/prisma/database';
@@ -34,6 +35,12 @@ export function storedRow(given: unknown): PolicyRow {
     ([, { initial, readOnly }]) => initial !== undefined && !readOnly,
   );
   return { ...Object.fromEntries(fields.map(([name, { initial }]) => [name, initial])), ...row };
+}
+
+export function referencesOfRow(row: PolicyRow): [kind: string, id: string][] {
+  return Object.entries(entityOfKind(row.kind).fields).flatMap(([name, field]) =>
+    isReferring(field) ? referencesOf(field, row[name]) : [],
+  );
 }
 
 function substance({ version, revision, updatedAt, ...rest }: PolicyRow): object {
