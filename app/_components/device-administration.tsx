@@ -26,10 +26,11 @@ const ALLOW = graphql(
   [ERRORS],
 );
 
-type OpenDefault = NonNullable<ResultOf<typeof STATE>['tenant']>['deviceAdministration']['openDefaults'][number];
+type Administration = NonNullable<ResultOf<typeof STATE>['tenant']>['deviceAdministration'];
+type OpenDefault = Administration['openDefaults'][number];
 
 export function AllowAdministratorsButton(): ReactNode {
-  const { slug } = useTenant();
+  const { policySlug, drafting } = useTenant();
   const open = (): void =>
     openForm({
       title: 'Let administrators in',
@@ -37,12 +38,13 @@ export function AllowAdministratorsButton(): ReactNode {
       children: (
         <Text size="sm">
           A rule is added that gives the group's members level 15 and every command, on every TACACS+ device. You can
-          narrow it under Rules. The group is put beyond the helpdesk.
+          narrow it under Rules. The group is put beyond the helpdesk.{' '}
+          {drafting ? 'The rule goes into the draft, and the group changes at once.' : 'This takes effect at once.'}
         </Text>
       ),
       submitLabel: 'Add the rule',
-      submit: (input) => mutate(ALLOW, { tenant: slug, input }),
-      success: 'The rule is added. Put your administrators in its group, under Users.',
+      submit: (input) => mutate(ALLOW, { tenant: policySlug, input }),
+      success: `The rule is added${drafting ? ' to the draft' : ''}. Put your administrators in its group, under Users.`,
     });
   return (
     <Button size="xs" onClick={open}>
@@ -51,8 +53,15 @@ export function AllowAdministratorsButton(): ReactNode {
   );
 }
 
-function OpenWarning({ open: { ruleId, serviceId, service, level, cure } }: { open: OpenDefault }): ReactNode {
-  const { slug, may } = useTenant();
+function useAdministration(slug: string): Administration | undefined {
+  const { data } = useQuery({ queryKey: [slug, 'device administration'], queryFn: () => request(STATE, { slug }) });
+  return data?.tenant?.deviceAdministration;
+}
+
+function OpenWarning({ open: { ruleId, serviceId, service, level } }: { open: OpenDefault }): ReactNode {
+  const { slug, policySlug, drafting, may } = useTenant();
+  const edited = useAdministration(policySlug);
+  const cure = edited?.openDefaults.find((each) => each.ruleId === ruleId)?.cure;
   const close = (): unknown =>
     confirm({
       title: 'Close device administration?',
@@ -61,19 +70,24 @@ function OpenWarning({ open: { ruleId, serviceId, service, level, cure } }: { op
           <div>{cure}</div>
           <div>
             Whoever gets onto a device by this rule alone is then refused, <b>administrators and technicians too</b>.
-            Other rules go on working, and a rollback under History can undo it.
+            Other rules go on working, and{' '}
+            {drafting ? 'nothing changes until you publish the draft.' : 'Undo under History takes it back.'}
           </div>
         </Stack>
       ),
       verb: 'Close it',
-      run: () => perform(mutate(CLOSE, { tenant: slug, ruleId }), 'The default rule no longer gives a shell.'),
+      run: () =>
+        perform(
+          mutate(CLOSE, { tenant: policySlug, ruleId }),
+          `${drafting ? 'In the draft, the' : 'The'} default rule no longer gives a shell.`,
+        ),
     });
   return (
     <Alert color="orange" title="Any user can get a shell on your devices">
       The default rule of {service} gives a level {level} shell by TACACS+ to everyone whom no other rule decides on,
-      Wi-Fi users too.
+      Wi-Fi users too.{edited && !cure && ' The draft closes this, once it is published.'}
       <Group gap="xs" mt="xs">
-        {may('CONFIGURE') && (
+        {may('CONFIGURE') && cure && (
           <Button size="xs" onClick={close}>
             Close device administration
           </Button>
@@ -88,15 +102,15 @@ function OpenWarning({ open: { ruleId, serviceId, service, level, cure } }: { op
 
 /** Once it is set up, a tenant that has no use for TACACS+ is not told that it is closed. */
 export function DeviceAdministration({ settingUp }: { settingUp: boolean }): ReactNode {
-  const { slug, may } = useTenant();
-  const { data } = useQuery({ queryKey: [slug, 'device administration'], queryFn: () => request(STATE, { slug }) });
-  const state = data?.tenant?.deviceAdministration;
+  const { slug, policySlug, may } = useTenant();
+  const [state, edited] = [useAdministration(slug), useAdministration(policySlug)];
   if (!state?.closed) return state?.openDefaults.map((open) => <OpenWarning key={open.ruleId} open={open} />);
   if (!settingUp && state.devices === 0) return null;
   return (
     <Alert color="blue" title="Device administration is closed">
       Nobody can log in to a switch or a router by TACACS+ until a rule lets them. RADIUS is not affected.
-      {may('CONFIGURE') && (
+      {edited?.closed === false && ' The draft has such a rule.'}
+      {may('CONFIGURE') && edited?.closed && (
         <Group mt="xs">
           <AllowAdministratorsButton />
         </Group>

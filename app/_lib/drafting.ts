@@ -32,3 +32,12 @@ export function setDrafting(tenantId: string, on: boolean): void {
 export function isPolicyPage(pathname: string): boolean {
   return PAGES.includes(pathname.split('/')[3] ?? '');
 }
+
+/** Whether another tab has left, published or discarded the draft. */
+export function isLeftElsewhere({ key, newValue }: StorageEvent, tenantId: string): boolean {
+  return key === keyOf(tenantId) && newValue === null;
+}
+
+export function withSlug(pathname: string, slug: string): string {
+  return pathname.replace(/^\/t\/[^/]+/, `/t/${slug}`);
+}

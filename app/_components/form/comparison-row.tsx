@@ -4,14 +4,26 @@ import { useQuery } from '@tanstack/react-query';
 import type { ResultOf } from 'gql.tada';
 import type { ReactNode } from 'react';
 import { graphql, request } from '@/app/_lib/api';
+import { saveItem } from '@/app/_lib/entity-api';
 import { useTenant } from '@/app/_lib/session';
+import { identityGroup } from '@/core/entities/identity-group';
 import type { RuleTable } from '@/core/entities/policy-vocabulary';
-import { type Comparison, OPERATORS, type Operator, takesList, takesOther, takesValue } from '@/core/values/condition';
+import { plainSlug } from '@/core/policy/draft';
+import {
+  type Comparison,
+  everydayName,
+  OPERATORS,
+  type Operator,
+  takesList,
+  takesOther,
+  takesValue,
+} from '@/core/values/condition';
+import { MakeInPlace } from './make-in-place';
 import { ReferenceMultiSelect, RemoteSelect, type Source } from './reference-select';
 
 const ATTRIBUTES = graphql(`
-  query PolicyAttributes($slug: String!, $search: String, $table: RuleTable) {
-    tenant(slug: $slug) { policyAttributes(search: $search, table: $table) { name kind operators values groupKind } }
+  query PolicyAttributes($slug: String!, $search: String, $table: RuleTable, $everyday: Boolean) {
+    tenant(slug: $slug) { policyAttributes(search: $search, table: $table, everyday: $everyday) { name label kind operators values groupKind } }
   }
 `);
 
@@ -26,6 +38,23 @@ interface Props {
 
 const GROWS = { flex: '2 1 180px', minWidth: 0 };
 const HINTS: Record<string, string> = { address: '10.0.0.0/8', date: '2027-03-05' };
+
+const GROUP_FIELDS = { name: { ...identityGroup.fields.name, description: 'It is made at once, also from a draft.' } };
+
+/** Those that most rules need, in their order. */
+export function useEverydayAttributes(table: RuleTable | undefined): Attribute[] {
+  const { slug } = useTenant();
+  const { data } = useQuery({
+    queryKey: [slug, 'everyday attributes', table],
+    queryFn: () => request(ATTRIBUTES, { slug, table, everyday: true }),
+  });
+  return data?.tenant?.policyAttributes ?? [];
+}
+
+export function comparisonOn({ name, operators }: Attribute): Comparison {
+  // A rule on the day nearly always names several.
+  return { attribute: name, operator: name === 'Time.Day' ? 'in' : (operators[0] as Operator) };
+}
 
 function ValueInput({ comparison, attribute, onChange, disabled }: Props & { attribute: Attribute }): ReactNode {
   const { kind, groupKind } = attribute;
@@ -83,22 +112,26 @@ export function ComparisonRow(props: Props): ReactNode {
   const { slug } = useTenant();
   const find = async (search: string): Promise<Attribute[]> =>
     (await request(ATTRIBUTES, { slug, search, table })).tenant?.policyAttributes ?? [];
+  const everyday = useEverydayAttributes(table);
+  const plain = everyday.find((each) => each.name === name);
   const source = (kind?: string): Source => ({
-    queryKey: [slug, 'policyAttributes', table, kind],
+    queryKey: [slug, 'policyAttributes', table, kind, plain !== undefined],
     search: async (search) =>
-      (await find(search)).flatMap((found) =>
-        kind && found.kind !== kind ? [] : { value: found.name, label: found.name },
+      (plain && !kind && !search ? everyday : await find(search)).flatMap((found) =>
+        kind && found.kind !== kind ? [] : { value: found.name, label: found.label ?? found.name },
       ),
-    labelOf: async (value) => value,
+    labelOf: async (value) => everydayName(value) ?? value,
   });
-  const { data: attribute } = useQuery({
+  const { data: raw } = useQuery({
     queryKey: [slug, 'policyAttribute', table, name],
     queryFn: async () => (name && (await find(name))[0]) || null,
+    enabled: !plain,
   });
+  const attribute = plain ?? raw;
 
   async function choose(chosen: string | null): Promise<void> {
     const [found] = chosen ? await find(chosen) : [];
-    if (found) onChange({ attribute: found.name, operator: found.operators[0] as Operator });
+    if (found) onChange(comparisonOn(found));
   }
 
   function changeOperator(next: Operator): void {
@@ -114,7 +147,7 @@ export function ComparisonRow(props: Props): ReactNode {
         source={source()}
         aria-label="Attribute"
         placeholder="Attribute"
-        style={GROWS}
+        style={plain ? { flex: '0 1 150px' } : GROWS}
         allowDeselect={false}
         disabled={disabled}
         value={name || null}
@@ -154,6 +187,14 @@ export function ComparisonRow(props: Props): ReactNode {
             <IconVariable size={16} />
           </ActionIcon>
         </Tooltip>
+      )}
+      {attribute?.groupKind === 'identityGroup' && !disabled && (
+        <MakeInPlace
+          noun="group"
+          fields={GROUP_FIELDS}
+          make={(input) => saveItem(plainSlug(slug), identityGroup, null, input)}
+          onMade={(id) => onChange({ ...comparison, value: [...[comparison.value ?? []].flat(), id] })}
+        />
       )}
     </Group>
   );

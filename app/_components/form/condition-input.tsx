@@ -1,13 +1,14 @@
-import { ActionIcon, Button, Group, Input, Paper, Select, Stack } from '@mantine/core';
-import { IconPlus, IconX } from '@tabler/icons-react';
+import { ActionIcon, Button, Group, Input, Menu, Paper, Select, Stack } from '@mantine/core';
+import { IconChevronDown, IconPlus, IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import type { RuleTable } from '@/core/entities/policy-vocabulary';
 import type { Condition } from '@/core/values/condition';
-import { ComparisonRow } from './comparison-row';
+import { ComparisonRow, comparisonOn, useEverydayAttributes } from './comparison-row';
 import type { InputProps } from './input';
 import { ReferenceSelect } from './reference-select';
 
 const MODES = { all: 'All of these', any: 'Any of these', none: 'None of these', notAll: 'Not all of these' };
+const OF_RADIUS = ['Request.SSID', 'Request.Access'];
 const DEEPEST = 4;
 const NEW_COMPARISON: Condition = { attribute: '', operator: 'equals' };
 
@@ -35,6 +36,8 @@ interface GroupProps {
   table: RuleTable | undefined;
   disabled: boolean;
   depth: number;
+  /** Only TACACS+ reaches the rule. */
+  withoutRadius?: boolean;
 }
 
 function Part(props: GroupProps & { condition: Condition }): ReactNode {
@@ -54,20 +57,12 @@ function Part(props: GroupProps & { condition: Condition }): ReactNode {
 }
 
 function ConditionGroup(props: GroupProps): ReactNode {
-  const { condition, onChange, disabled, depth } = props;
+  const { condition, onChange, disabled, depth, table, withoutRadius } = props;
+  const everyday = useEverydayAttributes(table).filter(({ name }) => !withoutRadius || !OF_RADIUS.includes(name));
   const [mode, parts] = split(condition);
   const replace = (index: number, part: Condition | null): void =>
     onChange(join(mode, part ? parts.with(index, part) : parts.toSpliced(index, 1)));
-  const adder = (label: string, part: Condition): ReactNode => (
-    <Button
-      variant="subtle"
-      size="compact-sm"
-      leftSection={<IconPlus size={14} />}
-      onClick={() => onChange(join(mode, [...parts, part]))}
-    >
-      {label}
-    </Button>
-  );
+  const add = (part: Condition) => (): void => onChange(join(mode, [...parts, part]));
   const renderPart = (part: Condition, index: number): ReactNode => (
     <Group key={index} gap={4} wrap="nowrap" align="flex-start">
       <div style={{ flex: 1, minWidth: 0 }}>
@@ -104,9 +99,37 @@ function ConditionGroup(props: GroupProps): ReactNode {
         {parts.map(renderPart)}
         {!disabled && (
           <Group gap={4}>
-            {adder('Comparison', NEW_COMPARISON)}
-            {adder('Named condition', { use: '' })}
-            {depth < DEEPEST && adder('Group', { any: [NEW_COMPARISON] })}
+            {everyday.map((attribute) => (
+              <Button
+                key={attribute.name}
+                variant="subtle"
+                size="compact-sm"
+                leftSection={<IconPlus size={14} />}
+                styles={{ section: { marginInlineEnd: 3 } }}
+                onClick={add(comparisonOn(attribute))}
+              >
+                {attribute.label}
+              </Button>
+            ))}
+            <Menu position="bottom-start" shadow="md">
+              <Menu.Target>
+                <Button
+                  variant="subtle"
+                  size="compact-sm"
+                  aria-label="Advanced conditions"
+                  rightSection={<IconChevronDown size={14} />}
+                >
+                  Advanced
+                </Button>
+              </Menu.Target>
+              <Menu.Dropdown>
+                <Menu.Item onClick={add(NEW_COMPARISON)}>Any attribute</Menu.Item>
+                <Menu.Item onClick={add({ use: '' })}>Named condition</Menu.Item>
+                {depth < DEEPEST && (
+                  <Menu.Item onClick={add({ any: [NEW_COMPARISON] })}>Brackets, for "and" inside "or"</Menu.Item>
+                )}
+              </Menu.Dropdown>
+            </Menu>
           </Group>
         )}
       </Stack>
@@ -114,7 +137,13 @@ function ConditionGroup(props: GroupProps): ReactNode {
   );
 }
 
-export function ConditionInput({ value, values, onChange, common }: InputProps): ReactNode {
+export function ConditionInput({
+  value,
+  values,
+  onChange,
+  common,
+  withoutRadius,
+}: InputProps & Pick<GroupProps, 'withoutRadius'>): ReactNode {
   const { label, description, error, required, disabled } = common;
   return (
     <Input.Wrapper labelElement="div" {...{ label, description, error, required }}>
@@ -125,6 +154,7 @@ export function ConditionInput({ value, values, onChange, common }: InputProps):
           table={values.table as RuleTable | undefined}
           disabled={disabled}
           depth={1}
+          withoutRadius={withoutRadius}
         />
       </div>
     </Input.Wrapper>

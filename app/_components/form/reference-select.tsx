@@ -7,6 +7,7 @@ import { getItem, listItems } from '@/app/_lib/entity-api';
 import { useTenant } from '@/app/_lib/session';
 import { entityOfKind } from '@/core/entities';
 import { nameOf } from '@/core/entities/definition';
+import { VERSIONED_KINDS } from '@/core/policy/draft';
 
 interface Option {
   value: string;
@@ -63,7 +64,8 @@ export function RemoteSelect({ source, ...props }: RemoteSelectProps & { source:
 }
 
 function useEntities(kind: string): Source {
-  const { slug } = useTenant();
+  const tenant = useTenant();
+  const slug = VERSIONED_KINDS.includes(kind) ? tenant.policySlug : tenant.slug;
   const definition = entityOfKind(kind);
   return {
     queryKey: [slug, kind],

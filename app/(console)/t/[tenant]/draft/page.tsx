@@ -8,21 +8,22 @@ import type { ReactNode } from 'react';
 import { CHANGE, Changes } from '@/app/_components/changes';
 import { Page } from '@/app/_components/display';
 import { confirm } from '@/app/_components/form/dialogs';
-import { ERRORS, graphql, mutate, type Outcome, request } from '@/app/_lib/api';
+import { openForm } from '@/app/_components/form/open-form';
+import { ERRORS, graphql, mutate, request } from '@/app/_lib/api';
 import { setDrafting } from '@/app/_lib/drafting';
 import { perform } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
-import { draftSlug, plainSlug } from '@/core/policy/draft';
+import { draftSlug, plainSlug, publishFields } from '@/core/policy/draft';
 import { countOf } from '@/core/values/text';
-import { Replay } from './replay';
+import { LosingAccess, Replay } from './replay';
 
 const DRAFT = graphql(
   'query Draft($slug: String!) { tenant(slug: $slug) { policyDraft { version updatedBy conflicts changes { ...Change } } } }',
   [CHANGE],
 );
 const PUBLISH = graphql(
-  `mutation Publish($tenant: String!, $version: Int!, $overwrite: Boolean) {
-    policyDraftPublish(tenant: $tenant, version: $version, overwrite: $overwrite) { errors { ...Errors } }
+  `mutation Publish($tenant: String!, $version: Int!, $overwrite: Boolean, $note: String) {
+    policyDraftPublish(tenant: $tenant, version: $version, overwrite: $overwrite, note: $note) { errors { ...Errors } }
   }`,
   [ERRORS],
 );
@@ -37,37 +38,42 @@ export default function DraftPage(): ReactNode {
   const router = useRouter();
   const { data, error } = useQuery({ queryKey: [slug, 'draft'], queryFn: () => request(DRAFT, { slug }) });
   const draft = data?.tenant?.policyDraft;
-  const end = (verb: string, text: string, done: string, action: () => Promise<Outcome>) => (): unknown =>
+  function leave(): void {
+    setDrafting(id, false);
+    router.push(`/t/${slug}/policy`);
+  }
+  const discard = (version: number): unknown =>
     confirm({
-      title: `${verb} the draft?`,
-      text,
-      verb,
-      async run() {
-        if (!(await perform(action(), done))) return;
-        setDrafting(id, false);
-        router.push(`/t/${slug}/policy`);
-      },
+      title: 'Discard the draft?',
+      text: 'Its changes are lost.',
+      verb: 'Discard',
+      run: async () => (await perform(mutate(DISCARD, { tenant: slug, version }), 'Discarded the draft.')) && leave(),
+    });
+  const publish = ({ version, changes, conflicts }: NonNullable<typeof draft>): void =>
+    openForm({
+      title: 'Publish the draft?',
+      fields: publishFields,
+      children: (
+        <>
+          <Text size="sm">
+            {countOf(changes.length, 'change')} will reach every agent at once.
+            {conflicts.length > 0 && ` That overwrites newer edits of ${conflicts.join(', ')}.`}
+          </Text>
+          <LosingAccess slug={slug} version={version} />
+        </>
+      ),
+      submitLabel: 'Publish',
+      submit: ({ note }) =>
+        mutate(PUBLISH, { tenant: slug, version, overwrite: conflicts.length > 0, note: note as string | undefined }),
+      success: 'Published the draft.',
+      onDone: leave,
     });
   const actions = draft && may('CONFIGURE') && (
     <>
-      <Button
-        variant="default"
-        onClick={end('Discard', 'Its changes are lost.', 'Discarded the draft.', () =>
-          mutate(DISCARD, { tenant: slug, version: draft.version }),
-        )}
-      >
+      <Button variant="default" onClick={() => discard(draft.version)}>
         Discard
       </Button>
-      <Button
-        onClick={end(
-          'Publish',
-          `${countOf(draft.changes.length, 'change')} will reach every agent at once.`,
-          'Published the draft.',
-          () => mutate(PUBLISH, { tenant: slug, version: draft.version, overwrite: draft.conflicts.length > 0 }),
-        )}
-      >
-        Publish
-      </Button>
+      <Button onClick={() => publish(draft)}>Publish</Button>
     </>
   );
   return (

@@ -1,5 +1,6 @@
 import { Alert, Group, Loader, Paper, Select, Stack, Title } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
+import type { ResultOf } from 'gql.tada';
 import type { ReactNode } from 'react';
 import { Figures } from '@/app/_components/charts';
 import { Blank, Status } from '@/app/_components/display';
@@ -27,15 +28,61 @@ const wrapped = (text: string): ReactNode => (
   <div style={{ whiteSpace: 'normal', overflowWrap: 'anywhere' }}>{text}</div>
 );
 
-/** `version` is the draft's, so that an edit replays it anew. */
-export function Replay({ slug, version }: { slug: string; version: number }): ReactNode {
-  const [params, setParams] = useUrlState();
-  const days = Number(params.get('days') ?? 7);
+interface Props {
+  slug: string;
+  /** The draft's, so that an edit replays it anew. */
+  version: number;
+}
+
+type Replayed = NonNullable<ResultOf<typeof REPLAY>['tenant']>['policyReplay'];
+
+const NAMED = 12;
+
+function useReplay({ slug, version }: Props): { days: number; data: Replayed | undefined; error: Error | null } {
+  const days = Number(useUrlState()[0].get('days') ?? 7);
   const { data, error } = useQuery({
     queryKey: [slug, 'replay', version, days],
     queryFn: async () => (await request(REPLAY, { slug, days })).tenant?.policyReplay,
     refetchOnWindowFocus: false,
   });
+  return { days, data, error };
+}
+
+/** The gist of the replay, for the moment of publishing. */
+export function LosingAccess(props: Props): ReactNode {
+  const { days, data, error } = useReplay(props);
+  if (error) return <Alert color="orange">Who loses access is not known. {error.message}</Alert>;
+  if (!data) return <Loader size="sm" aria-label="Replaying" />;
+  const period = `the last ${countOf(days, 'day')}`;
+  const names = [
+    ...new Set(
+      data.affected.flatMap(({ effect, identity }) => (effect === 'LOSES' ? (identity ?? 'someone with no name') : [])),
+    ),
+  ];
+  const doubts = [
+    data.unjudged > 0 && `${countOf(data.unjudged, 'request')} could not be judged.`,
+    data.changes > 0 && `${countOf(data.changes, 'request')} would get something else, or pass only on a proviso.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+  if (data.loses > 0)
+    return (
+      <Alert color="red" title="These lose access">
+        <b>{names.slice(0, NAMED).join(', ')}</b>
+        {names.length > NAMED && ' and more'}: {countOf(data.loses, 'request')} of {period} would be refused. {doubts}
+      </Alert>
+    );
+  if (data.requests === 0) return <Alert color="gray">There were no requests in {period} to try it on.</Alert>;
+  return (
+    <Alert color={doubts ? 'orange' : 'teal'}>
+      Replay found nobody who loses access, among {countOf(data.requests, 'request')} of {period}. {doubts}
+    </Alert>
+  );
+}
+
+export function Replay(props: Props): ReactNode {
+  const [, setParams] = useUrlState();
+  const { days, data, error } = useReplay(props);
   return (
     <Stack gap="sm" component="section" aria-label="Replay">
       <Group justify="space-between">

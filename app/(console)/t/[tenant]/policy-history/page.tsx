@@ -1,6 +1,6 @@
 'use client';
 
-import { Alert, Button, Drawer, SegmentedControl, Stack } from '@mantine/core';
+import { Alert, Button, Drawer, Group, SegmentedControl, Stack, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { CHANGE, Changes } from '@/app/_components/changes';
@@ -11,11 +11,13 @@ import { ERRORS, graphql, mutate, PAGE, request } from '@/app/_lib/api';
 import { perform } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
 import { useUrlState } from '@/app/_lib/use-url-state';
+import { FIRST_SUMMARY } from '@/core/policy/draft';
 import { capitalize, countOf } from '@/core/values/text';
+import { askToUndo } from './undo';
 
 const REVISIONS = graphql(
   `query Revisions($slug: String!, $first: Int, $after: String, $search: String) {
-    tenant(slug: $slug) { policyRevisions(first: $first, after: $after, search: $search) { pageInfo { ...Page } nodes { revision at actor summary } } }
+    tenant(slug: $slug) { policyRevisions(first: $first, after: $after, search: $search) { pageInfo { ...Page } nodes { revision at actor summary note } } }
   }`,
   [PAGE],
 );
@@ -59,10 +61,17 @@ function Revision({ revision, close }: { revision: number; close(): void }): Rea
         value={back ? 'rollback' : 'made'}
         onChange={(show) => setParams({ show })}
       />
-      {may('CONFIGURE') && undone.length > 0 && (
-        <Button variant="default" onClick={rollBack} style={{ alignSelf: 'start' }}>
-          Roll back to this revision
-        </Button>
+      {may('CONFIGURE') && (
+        <Group gap="xs">
+          <Button variant="default" onClick={() => askToUndo(slug, revision, close)}>
+            Undo this revision
+          </Button>
+          {undone.length > 0 && (
+            <Button variant="default" onClick={rollBack}>
+              Roll back to this revision
+            </Button>
+          )}
+        </Group>
       )}
       <Changes changes={back ? undone : made} none="It is the same as the policy in force." />
     </Stack>
@@ -70,14 +79,14 @@ function Revision({ revision, close }: { revision: number; close(): void }): Rea
 }
 
 export default function PolicyHistoryPage(): ReactNode {
-  const { slug } = useTenant();
+  const { slug, may } = useTenant();
   const [params, setParams] = useUrlState();
   const open = Math.trunc(Number(params.get('open'))) || null;
   const close = (): void => setParams({ open: null, show: null });
   return (
     <Page
       title="Policy history"
-      description="Every revision of the rules and their elements. Open one to see its changes, or to go back to it."
+      description="Every revision of the rules and their elements. Undo takes back one alone. Open one to see its changes, or to go back to it."
     >
       <DataList
         noun={['revision', 'revisions']}
@@ -93,7 +102,37 @@ export default function PolicyHistoryPage(): ReactNode {
           { label: 'Revision', render: ({ revision }) => revision },
           { label: 'Time', render: ({ at }) => <Time value={at} /> },
           { label: 'Who', minor: true, render: ({ actor }) => actor },
-          { label: 'What', render: ({ summary }) => <div style={{ whiteSpace: 'normal' }}>{capitalize(summary)}</div> },
+          {
+            label: 'What',
+            render: ({ summary, note }) => (
+              <div style={{ whiteSpace: 'normal', overflowWrap: 'anywhere' }}>
+                {note && (
+                  <Text inherit fw={600}>
+                    {note}
+                  </Text>
+                )}
+                {capitalize(summary)}
+              </div>
+            ),
+          },
+          {
+            label: 'Undo',
+            render: ({ revision, summary }) =>
+              may('CONFIGURE') &&
+              summary !== FIRST_SUMMARY && (
+                <Button
+                  size="compact-xs"
+                  variant="default"
+                  aria-label={`Undo revision ${revision}`}
+                  onClick={(event) => {
+                    event.stopPropagation();
+                    askToUndo(slug, revision);
+                  }}
+                >
+                  Undo
+                </Button>
+              ),
+          },
         ]}
       />
       <Drawer opened={open !== null} onClose={close} size={720} title={open && `Revision ${open}`}>

@@ -1,7 +1,7 @@
 import { DragDropContext, Draggable, Droppable, type DropResult } from '@hello-pangea/dnd';
 import { Alert, Anchor, Button, Group, Paper, Text, Title } from '@mantine/core';
-import { IconGripVertical, IconPlus } from '@tabler/icons-react';
-import { useQuery } from '@tanstack/react-query';
+import { IconAlertTriangle, IconGripVertical, IconPlus } from '@tabler/icons-react';
+import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Blank, Status } from '@/app/_components/display';
 import { confirm } from '@/app/_components/form/dialogs';
@@ -13,6 +13,7 @@ import { useTenant } from '@/app/_lib/session';
 import { useUrlState } from '@/app/_lib/use-url-state';
 import { RULE_STATUS, RULE_TABLE, type RuleTable as Table } from '@/core/entities/policy-vocabulary';
 import { rule } from '@/core/entities/rule';
+import { usePolicyFacts } from './policy-facts';
 import classes from './rules.module.css';
 
 const MOVE = graphql(
@@ -53,6 +54,7 @@ function RuleMenu({ item, move }: { item: Item; move: Record<string, (() => void
 
 function Cells({ item }: { item: Item }): ReactNode {
   const [, setParams] = useUrlState();
+  const warnings = usePolicyFacts().warningsOf(item);
   const status = item.status as keyof typeof VERBS;
   return (
     <>
@@ -63,31 +65,42 @@ function Cells({ item }: { item: Item }): ReactNode {
           size="sm"
           fw={500}
           ta="left"
-          onClick={() => setParams({ open: item.id })}
+          onClick={() => setParams({ open: item.id, service: item.serviceId as string | null })}
         >
           {String(item.name)}
         </Anchor>
         {status !== 'ENABLED' && <Status value="OFF" label={RULE_STATUS.values[status]} />}
+        {item.template !== null && <Status value="RUNNING" label={`Template ${item.template}`} />}
       </Group>
       <div>
-        {(item.conditionText as string | null) ?? (
+        {(item.conditionSummary as string | null) ?? (
           <Blank text={item.isDefault ? 'If no other rule matches' : 'Always'} />
         )}
       </div>
       <div>{String(item.resultText)}</div>
       <div className={classes.hits}>{Number(item.hits).toLocaleString()}</div>
+      {warnings.map((warning) => (
+        <div key={warning} className={classes.warning}>
+          <IconAlertTriangle size={14} role="img" aria-label="Warning" /> {warning}
+        </div>
+      ))}
     </>
   );
+}
+
+export function useRules(table: Table, serviceId?: string): UseQueryResult<Item[]> {
+  const { slug } = useTenant();
+  return useQuery({
+    queryKey: [slug, 'rules', serviceId, table],
+    queryFn: () => listAllItems(slug, rule, { table, serviceId }, 'resultText conditionSummary template'),
+  });
 }
 
 export function RuleTable({ table, serviceId }: { table: Table; serviceId?: string }): ReactNode {
   const { slug, may } = useTenant();
   const [, setParams] = useUrlState();
   const queryKey = [slug, 'rules', serviceId, table];
-  const { data: items, error } = useQuery({
-    queryKey,
-    queryFn: () => listAllItems(slug, rule, { table, serviceId }, 'resultText'),
-  });
+  const { data: items, error } = useRules(table, serviceId);
   const mayEdit = may('CONFIGURE');
   const movable = items?.filter(({ isDefault }) => !isDefault) ?? [];
   const last = items?.filter(({ isDefault }) => isDefault) ?? [];
@@ -138,7 +151,7 @@ export function RuleTable({ table, serviceId }: { table: Table; serviceId?: stri
             variant="default"
             size="xs"
             leftSection={<IconPlus size={14} />}
-            onClick={() => setParams({ open: 'new', table })}
+            onClick={() => setParams({ open: 'new', service: serviceId ?? null, table })}
           >
             New rule
           </Button>

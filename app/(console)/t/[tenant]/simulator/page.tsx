@@ -1,6 +1,7 @@
 'use client';
 
-import { Group, Paper, SimpleGrid, Stack, Text } from '@mantine/core';
+import { Alert, Group, Loader, Paper, SimpleGrid, Stack, Text } from '@mantine/core';
+import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useEffectEvent, useState } from 'react';
 import { Decision, STEP } from '@/app/_components/decision';
 import { Page, Status } from '@/app/_components/display';
@@ -13,6 +14,7 @@ import { useUrlState } from '@/app/_lib/use-url-state';
 import { COMMAND_GRANT } from '@/core/entities/policy-vocabulary';
 import { checkInput, line, referenceList, text } from '@/core/fields';
 import { OUTCOME } from '@/core/log/results';
+import { plainSlug } from '@/core/policy/draft';
 import { simulationFields } from '@/core/policy/simulation';
 
 const SIMULATE = graphql(
@@ -20,6 +22,10 @@ const SIMULATE = graphql(
     tenant(slug: $slug) { simulate(input: $input) { errors { ...Errors } decision { outcome reason remedy detail returned steps { ...Steps } } } }
   }`,
   [ERRORS, STEP],
+);
+
+const ENTRY = graphql(
+  'query SimulatedEntry($slug: String!, $ref: String!) { tenant(slug: $slug) { authenticationEvent(ref: $ref) { simulation } } }',
 );
 
 const TEST = graphql(`
@@ -63,19 +69,16 @@ function Beside({ form, answer }: { form: ReactNode; answer: ReactNode }): React
   );
 }
 
-/** The log links here with a request of its own. */
-function requestIn(params: URLSearchParams): Values | undefined {
+function requestIn(json: string | null | undefined): Values | undefined {
   try {
-    return checkInput(simulationFields, 'create', JSON.parse(params.get('request') ?? '')).values;
+    return checkInput(simulationFields, 'create', JSON.parse(json ?? '')).values;
   } catch {
     return undefined;
   }
 }
 
-function Simulator(): ReactNode {
-  const { slug } = useTenant();
-  const [params] = useUrlState();
-  const [initial] = useState(() => requestIn(params));
+function Simulator({ initial }: { initial: Values | undefined }): ReactNode {
+  const { slug, drafting } = useTenant();
   const [answer, setAnswer] = useState<ReactNode>();
   async function submit(input: Values): Promise<Outcome | null> {
     const simulation = (await request(SIMULATE, { slug, input: input as { device: string; name: string } })).tenant
@@ -85,6 +88,7 @@ function Simulator(): ReactNode {
       decision && (
         <Stack gap="sm">
           <Status value={decision.outcome} label={OUTCOME.values[decision.outcome]} />
+          {drafting && <Text size="sm">This is the draft's answer. Agents may answer otherwise.</Text>}
           <Decision {...decision} />
         </Stack>
       ),
@@ -108,6 +112,28 @@ function Simulator(): ReactNode {
         />
       }
     />
+  );
+}
+
+/** The log links here by `entry`. A whole input can be given as `request`. */
+function LinkedSimulator(): ReactNode {
+  const slug = plainSlug(useTenant().slug);
+  const [params] = useUrlState();
+  const ref = params.get('entry');
+  const { data, error, isLoading } = useQuery({
+    queryKey: [slug, 'simulated entry', ref],
+    queryFn: async () => (await request(ENTRY, { slug, ref: ref ?? '' })).tenant?.authenticationEvent ?? null,
+    enabled: ref !== null,
+    refetchOnWindowFocus: false,
+  });
+  if (isLoading) return <Loader size="sm" aria-label="Loading" />;
+  const json = ref === null ? params.get('request') : data?.simulation;
+  const lack = data ? 'The log did not keep enough of this request to simulate it.' : 'The log has no such entry.';
+  return (
+    <Stack>
+      {ref !== null && !json && <Alert color="orange">{error?.message ?? lack}</Alert>}
+      <Simulator key={json} initial={requestIn(json)} />
+    </Stack>
   );
 }
 
@@ -141,7 +167,7 @@ export default function SimulatorPage(): ReactNode {
     >
       <PageTabs
         tabs={{
-          request: ['Request', <Simulator key="request" />],
+          request: ['Request', <LinkedSimulator key="request" />],
           command: ['Command', <CommandTester key="command" />],
         }}
       />
