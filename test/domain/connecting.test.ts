@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { readCertificateItems } from '@/core/stores/findings';
+import { readCertificateItems } from '@/core/sync/certificate-findings';
 import { pap } from '@/test/support/clients';
 import { ADMINISTRATOR, BASE, CORP, dnOf, join, USER_PASSWORD } from '@/test/support/domain';
 import { startPlane } from '@/test/support/plane';

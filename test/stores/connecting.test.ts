@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:tls';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
-import { readCertificateItems } from '@/core/stores/findings';
+import { readCertificateItems } from '@/core/sync/certificate-findings';
 import { pap, radclient } from '@/test/support/clients';
 import { BASE, LAB_PASSWORD, startLdap } from '@/test/support/ldap';
 import { TestCa } from '@/test/support/openssl';

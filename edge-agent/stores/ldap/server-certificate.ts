@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { checkServerIdentity } from 'node:tls';
 import { factsOf, isIssuedBy, isValidAt } from '@/core/pki/certificate';
-import { certificateItems, type ShownCertificate } from '@/core/stores/findings';
+import { certificateItems, type ShownCertificate } from '@/core/sync/certificate-findings';
 import type { TaskOutcome } from '@/core/sync/events';
 import type { Authorities } from '@/edge-agent/state/configuration/authorities';
 import { Connection, type Endpoint } from './connection';

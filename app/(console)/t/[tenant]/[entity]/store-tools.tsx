@@ -11,8 +11,8 @@ import { ServerCertificate } from '@/app/(console)/t/[tenant]/directory/server-c
 import type { StoreAttributeType } from '@/core/entities/identity-store';
 import { describeError } from '@/core/errors';
 import { FRAMED_ADDRESS } from '@/core/policy/store-attributes';
-import { type CertificateFindings, readCertificateItems } from '@/core/stores/findings';
 import type { StoreType } from '@/core/stores/kinds';
+import { type CertificateFindings, readCertificateItems } from '@/core/sync/certificate-findings';
 import type { StoreAction } from '@/core/sync/store-tasks';
 import { RadiusAttributePicker } from './radius-attribute-picker';
 

@@ -7,7 +7,11 @@ import { ERRORS, graphql, mutate } from '@/app/_lib/api';
 import { changed } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
 import { trustedCa } from '@/core/entities/certificates';
-import { type CertificateFindings, readCertificateItems, type ShownCertificate } from '@/core/stores/findings';
+import {
+  type CertificateFindings,
+  readCertificateItems,
+  type ShownCertificate,
+} from '@/core/sync/certificate-findings';
 import { answerTo, type Question } from './ask';
 
 const TRUST = graphql(

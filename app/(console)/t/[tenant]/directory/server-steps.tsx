@@ -9,7 +9,7 @@ import { useTenant } from '@/app/_lib/session';
 import { identityStore } from '@/core/entities/identity-store';
 import { type Fields, line, optional, reference, text } from '@/core/fields';
 import { shortGroupName } from '@/core/stores/connecting';
-import { type CertificateFindings, readCertificateItems } from '@/core/stores/findings';
+import { type CertificateFindings, readCertificateItems } from '@/core/sync/certificate-findings';
 import type { StoreAction } from '@/core/sync/store-tasks';
 import { capitalize } from '@/core/values/text';
 import { answerTo, askAgent, type Question } from './ask';

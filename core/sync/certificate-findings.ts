@@ -1,4 +1,4 @@
-import type { TaskItem } from '@/core/sync/events';
+import type { TaskItem } from './events';
 
 // What an agent reports of a server's certificate. A task's result is a list of named items, so both sides go through here.
 
