@@ -42,7 +42,7 @@ export default function ConsoleLayout({ children }: { children: ReactNode }): Re
       </Card>
     );
 
-  const missing = tenant.data === null ? new Error(`You have no tenant with the slug "${slug}".`) : null;
+  const missing = tenant.data === null ? new Error(`You have no tenant called "${slug}".`) : null;
   return (
     <ViewerContext value={viewer.data}>
       <TenantContext value={tenant.data ?? null}>

@@ -37,7 +37,7 @@ export async function inviteUsers(tenant: string, ids: string[], encrypt = false
   sayIfKept(sent?.mailKept ?? false);
 }
 
-const { name, fullName, email, password, ...others } = user.fields;
+const { name, fullName, email, identityGroupId, password, ...others } = user.fields;
 const invited = ({ invite }: Values): boolean => invite === true;
 
 /** The form of a new user, who is given a password or invited to choose one. */
@@ -45,6 +45,7 @@ export const NEW_USER_FIELDS: Fields = {
   name,
   fullName,
   email,
+  identityGroupId,
   invite: flag(false, {
     label: 'Let them choose their own password',
     description: 'They get a link by mail, which works for 7 days.',

@@ -72,7 +72,9 @@ const AuthenticationEvent = builder.objectRef<EventView>('AuthenticationEvent').
       description: 'What the log keeps of the request.',
       resolve: attributesOf,
     }),
-    times: t.exposeInt('times', { description: 'With `fold`, how many entries it stands for.' }),
+    times: t.exposeInt('times', {
+      description: 'The requests that it stands for: itself, its `repeats`, and with `fold` the entries like it.',
+    }),
     firstAt: t.expose('firstAt', { type: 'DateTime', description: 'The time of the earliest of those.' }),
     group: t.exposeString('group', { nullable: true, description: 'The path of its identity group.' }),
     device: t.exposeString('device', { nullable: true, description: 'The name of the device that asked.' }),

@@ -18,6 +18,7 @@ import {
   rulePrefix,
 } from '@/core/policy/guides';
 import { USUAL_ACCESS } from '@/core/policy/usual-access';
+import { freeName } from '@/core/values/free-name';
 import { foldName } from '@/core/values/text';
 import type { AccessService, AuthorizationProfile, Rule } from '@/prisma/generated/client';
 import { saveEdits } from '@/services/entities/commit';
@@ -90,7 +91,9 @@ async function element<Row extends { id: string; name: string }>(
   const rows = await tableOf<Row>(scope.tx, definition).findMany({ orderBy: { key: 'asc' } });
   const [row] = rows.some(fits)
     ? rows.filter(fits)
-    : await saveEdits(scope, handlerOf(definition), [{ input: { ...input, name: freeName(name, rows) } }]);
+    : await saveEdits(scope, handlerOf(definition), [
+        { input: { ...input, name: freeName(name, rows, (number) => `(${number})`) } },
+      ]);
   return row?.id ?? '';
 }
 
@@ -113,13 +116,6 @@ async function resultFor(scope: ChangeScope, row: GuideRow, held: string[]): Pro
     ...nothing,
     authorizationProfileIds: [kept?.id ?? (await element(scope, authorizationProfile, name, { [part]: value }, fits))],
   };
-}
-
-function freeName(wanted: string, others: { name: string }[]): string {
-  const taken = new Set(others.map(({ name }) => foldName(name)));
-  let name = wanted;
-  for (let number = 2; taken.has(foldName(name)); number++) name = `${wanted} (${number})`;
-  return name;
 }
 
 async function closeDefault(scope: ChangeScope, kind: GuideKind, { last, shared }: Place): Promise<void> {

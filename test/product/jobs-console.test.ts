@@ -61,8 +61,7 @@ describeWith(
       await page.goto('/t/initech/devices?open=new');
       await fill(page, { name: 'core-switch', radiusSecret: RADIUS_SECRET, tacacsSecret: TACACS_SECRET });
       await page.getByRole('combobox', { name: 'Addresses' }).fill('127.0.0.1');
-      await page.keyboard.press('Enter');
-      await page.keyboard.press('Escape');
+      await page.locator('[name=name]').press('Escape');
       await see(page.getByRole('alertdialog')).toContainText('Discard what you have entered?');
       await press(page, 'Keep editing');
       await press(page, 'Create device');

@@ -30,7 +30,7 @@ export interface EventView extends AuthenticationEvent {
   steps(): Promise<Step[]>;
   reason: string;
   remedy: string | null;
-  /** In a folded list, the entries like it that it stands for, itself included, and the time of the earliest. */
+  /** The requests that it stands for, and in a folded list the time of the earliest entry. */
   times: number;
   firstAt: Date;
 }
@@ -65,7 +65,7 @@ function presenter(access: TenantAccess): (event: AuthenticationEvent) => EventV
       access,
       reason,
       remedy,
-      times: 1,
+      times: 1 + (event.repeats ?? 0),
       firstAt: event.at,
       steps: async () => (event.trace ? explainTrace(await outlineAt(event.revision), event.trace) : []),
     };
@@ -103,7 +103,7 @@ function folded(page: Page<EventView>, size: number): Page<EventView> {
   const { pageInfo } = page;
   for (const [index, edge] of page.edges.entries()) {
     const like = kinds.get(likenessOf(edge.node))?.node;
-    if (like) Object.assign(like, { times: like.times + 1, firstAt: edge.node.at });
+    if (like) Object.assign(like, { times: like.times + edge.node.times, firstAt: edge.node.at });
     else if (kinds.size < size) kinds.set(likenessOf(edge.node), edge);
     else {
       Object.assign(pageInfo, { hasNextPage: true, endCursor: page.edges[index - 1]?.cursor ?? null });

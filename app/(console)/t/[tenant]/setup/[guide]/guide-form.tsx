@@ -39,7 +39,7 @@ const EXAMPLES: Record<GuideKind, string> = {
   DEVICES: 'Engineers',
 };
 const PLACEHOLDERS: Record<string, string> = {
-  vlan: "The port's or SSID's own",
+  vlan: 'Unchanged',
   role: 'None',
   macs: 'Paste some to add',
 };
@@ -70,7 +70,13 @@ const CELLS: Record<FieldType, Input> = {
 };
 
 function RowsInput(props: InputProps): ReactNode {
-  return <RecordsInput {...props} inputs={CELLS} widths={{ choice: '200px', textList: 'minmax(190px, 2fr)' }} />;
+  return (
+    <RecordsInput
+      {...props}
+      inputs={CELLS}
+      widths={{ text: 'minmax(75px, 1fr)', choice: '220px', textList: 'minmax(150px, 2fr)' }}
+    />
+  );
 }
 
 function pick(fields: Fields, names: string[]): Fields {
