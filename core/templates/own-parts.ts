@@ -155,7 +155,9 @@ function closePersonalRules(document: Plain): string[] {
   return rulesOf(document).flatMap(([rule, table]) => {
     const [gives, result] = CLOSED[table] ?? DENIED;
     if (!gives(rule) || !isPersonal(conditionOf(rule), false, new Set())) return [];
-    Object.assign(rule, structuredClone(result));
+    Object.assign(rule, structuredClone(result), {
+      description: 'Closed, since it names a person or a device of the tenant that it was copied from.',
+    });
     return `What the rule ${rule.name} gives, since it names a person or a device. It ${result.status ? 'is disabled' : 'denies'}.`;
   });
 }

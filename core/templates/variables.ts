@@ -40,7 +40,7 @@ export function variableLabel(name: string): string {
 }
 
 function nameFrom(words: unknown, ending: string): string {
-  const parts =
+  const parts: string[] =
     String(words)
       .normalize('NFKD')
       .replace(/\p{M}/gu, '')
@@ -86,7 +86,9 @@ function replace(holder: object, key: string, by: (value: unknown) => unknown): 
 function renameNumbered(document: Plain, profile: Plain): void {
   if (foldName(String(profile.name)) !== foldName(`VLAN ${profile.vlan}`)) return;
   const isIt = (name: unknown): boolean => foldName(String(name)) === foldName(`VLAN ${profile.vlan}`);
-  const rules = rulesOf(document).flatMap(([rule]) => (textsOf(rule.authorizationProfiles).some(isIt) ? rule : []));
+  const rules = rulesOf(document)
+    .map(([rule]) => rule)
+    .filter((rule) => textsOf(rule.authorizationProfiles).some(isIt));
   const [group] = leavesOf(conditionOf(rules[0] ?? {})).flatMap(([leaf]) =>
     'attribute' in leaf && leaf.attribute === 'Identity.Group' ? textsOf(leaf.value) : [],
   );

@@ -19,7 +19,6 @@ const group = oneOf('Admins', 'Admins', 'Helpdesk', 'Helpdesk', null);
 
 const user = record({
   group,
-  further: oneOf(null, null, 'Admins', 'Guests'),
   password: weighted([5, 'own'], [4, LDAP], [1, TOKENS]),
   hashed: percent(10),
   enablePassword: percent(20),
@@ -181,7 +180,15 @@ const aCase = world.chain((given) =>
   fc.array(visit(given), { minLength: 20, maxLength: 20 }).map((visits) => ({ world: given, steps: visits.flat() })),
 );
 
-export const casesOf = (seed, numRuns) => fc.sample(aCase, { seed, numRuns, unbiased: true });
+const furtherGroups = eachPerson(() => weighted([4, null], [1, 'Admins'], [1, 'Guests']));
+
+/** Further groups change what is granted and nothing else, so they are drawn apart from the rest. */
+export function casesOf(seed, numRuns) {
+  const [cases, further] = [aCase, furtherGroups].map((each) => fc.sample(each, { seed, numRuns, unbiased: true }));
+  for (const [at, { world: given }] of cases.entries())
+    for (const name of PEOPLE) given.users[name] &&= { ...given.users[name], further: further[at][name] };
+  return cases;
+}
 
 const plain = {
   entries: { ann: { name: 'ann', locked: false } },
