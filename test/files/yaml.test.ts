@@ -49,7 +49,8 @@ test("one tenant's policy sets up another", async () => {
   const { devices, tenant, ...policy } = parse(await (await demoTenant()).get('configuration(identities: false)'));
   const copy = await plane.owner.newTenant();
   await copy.apply(policy);
-  expect(parse(await copy.get('configuration(identities: false)'))).toMatchObject(policy);
+  const settings = { ...policy.settings, name: `T${copy.slug.slice(1)}` };
+  expect(parse(await copy.get('configuration(identities: false)'))).toMatchObject({ ...policy, settings });
 });
 
 test('a list of rules sets their order, and only prune deletes', async () => {

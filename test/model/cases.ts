@@ -183,8 +183,10 @@ const aCase = world.chain((given) =>
 const furtherGroups = eachPerson(() => weighted([4, null], [1, 'Admins'], [1, 'Guests']));
 
 /** Further groups change what is granted and nothing else, so they are drawn apart from the rest. */
-export function casesOf(seed, numRuns) {
-  const [cases, further] = [aCase, furtherGroups].map((each) => fc.sample(each, { seed, numRuns, unbiased: true }));
+export async function casesOf(seed, numRuns) {
+  const [cases, further] = await Promise.all(
+    [aCase, furtherGroups].map((each) => fc.sample(each, { seed, numRuns, unbiased: true })),
+  );
   for (const [at, { world: given }] of cases.entries())
     for (const name of PEOPLE) given.users[name] &&= { ...given.users[name], further: further[at][name] };
   return cases;
