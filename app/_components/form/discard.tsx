@@ -22,6 +22,8 @@ export function useClosing(dirty: boolean, onCancel: (() => void) | undefined): 
     close: () => (guarded ? setAsking(true) : onCancel?.()),
     question: asking && guarded && (
       <Group
+        // Otherwise React would reuse "Keep editing" as the submit button, in the midst of its click.
+        key="question"
         justify="flex-end"
         gap="xs"
         className="form-actions"
