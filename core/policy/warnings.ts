@@ -35,7 +35,10 @@ function shadowedBy(rules: RuleRecord[], own: RuleRecord): Finding {
     .slice(0, NAMED)
     .map(({ name, table }) => `the ${table === own.table ? 'rule' : 'exception'} "${name}"`);
   const who = [...names, ...(rules.length > NAMED ? ['others'] : [])].join(' and ');
-  return { kind: 'SHADOWED', message: `It never matches: all that it would is decided first by ${who}.` };
+  return {
+    kind: 'SHADOWED',
+    message: `It never matches: ${who} ${rules.length > 1 ? 'come first, and take' : 'comes first, and takes'} its requests.`,
+  };
 }
 
 /** Why a rule can never match, if that is certain. `protocols` has a claim for each that reaches its table. */

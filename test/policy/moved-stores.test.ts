@@ -183,6 +183,7 @@ describeWith(['slapd', 'ldap-utils', 'freeradius-utils', 'eapoltest'], 'replay a
       true,
       expect.stringContaining('= 10'),
     ]);
+    expect(input.ssid).toBe('Corp');
     expect(Math.abs(Date.parse(input.at) - Date.now())).toBeLessThan(60_000);
     for (const [name, password, result] of [
       ['dora', LAB_PASSWORD, 'DENIED_BY_POLICY'],
@@ -215,7 +216,8 @@ describeWith(['slapd', 'ldap-utils', 'freeradius-utils', 'eapoltest'], 'replay a
       ['ssid: "Guest"', 'FAILED'],
       ['access: VPN', 'PASSED'],
       ['access: WIRED', 'FAILED'],
-      ['access: VPN, requestAttributes: [{ name: "NAS-Port-Type", value: "Ethernet" }]', 'access'],
+      ['access: VPN, requestAttributes: [{ name: "NAS-Port-Type", value: "Ethernet" }]', 'PASSED'],
+      ['ssid: "Guest", access: WIRELESS, requestAttributes: [{ name: "Aruba-Essid-Name", value: "Corp" }]', 'FAILED'],
       ['storeAnswers: [{ store: "Nowhere" }]', 'storeAnswers.0'],
       ['method: EAP_TLS, certificateValues: [{ name: "Colour", value: "red" }]', 'certificateValues.0'],
     ])

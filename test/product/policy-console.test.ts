@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { choose, fill, press, rowAction, see } from '@/test/support/browser';
+import { withinClicks } from '@/test/support/clicks';
 import { pap, radclient, run } from '@/test/support/clients';
 import { withConsole } from '@/test/support/console';
 import { startFreeRadius } from '@/test/support/freeradius';
@@ -74,12 +75,10 @@ describeWith(
 
     test('a rule is built and dragged into force, and the log explains its refusal', async () => {
       await page.goto('/t/acme/policy');
-      await page.getByRole('tab', { name: 'Default Network Access' }).click();
       const table = page.getByRole('region', { name: 'Authorization' });
       await table.getByRole('button', { name: 'New rule' }).click();
       await fill(page, { name: 'No helpdesk' });
-      await press(page, 'Comparison');
-      await choose(page, 'Attribute', /^Identity.Group$/);
+      await press(page, 'Group');
       await page.getByRole('combobox', { name: 'Operator' }).click();
       await see(page.getByRole('option')).toHaveText(['is in', 'is not in']);
       await page.getByRole('option', { name: 'is in', exact: true }).click();
@@ -87,7 +86,7 @@ describeWith(
       await page.locator('[name=name]').click();
       await page.getByRole('switch', { name: 'Permit access' }).click();
       await press(page, 'Create rule');
-      await see(table).toContainText(/No helpdesk.*Identity.Group is in All Groups:Helpdesk.*Deny access/);
+      await see(table).toContainText(/No helpdesk.*Group is in Helpdesk.*Deny access/);
       await demo.synced();
       expect(await pap(demo, 'bob', demo.userPassword)).toBe('Accept');
 
@@ -118,6 +117,134 @@ describeWith(
       await choose(page, 'Status', 'Disabled');
       await press(page, 'Save');
       await expect.poll(() => pap(demo, 'bob', demo.userPassword)).toBe('Accept');
+    });
+
+    const bar = (tab = page) => tab.getByRole('region', { name: 'Draft' });
+    const table = (tab = page) => tab.getByRole('region', { name: 'Authorization' });
+
+    test('a rule is made with its group and VLAN in everyday words, and warnings stand at their rules', async () => {
+      await page.setViewportSize({ width: 1280, height: 900 });
+      const tenant = await demo.api.newTenant('words');
+      await page.goto('/t/words/policy');
+      await see(table()).toContainText(/Default.*The default is open/);
+      await withinClicks(page, 7, async () => {
+        await table().getByRole('button', { name: 'New rule' }).click();
+        await fill(page, { name: 'Lab' });
+        await see(page.getByRole('combobox', { name: 'Command sets' })).toHaveCount(0);
+        await press(page, 'Group');
+        await press(page, 'New group');
+        await fill(page, { 'new.name': 'Lab staff' });
+        await page.keyboard.press('Enter');
+        await see(page.getByRole('group', { name: 'New group' })).toBeHidden();
+        await press(page, 'SSID');
+        await page.getByRole('combobox', { name: 'Value' }).nth(1).fill('Corp');
+        await press(page, 'New VLAN');
+        await fill(page, { 'new.vlan': '5000' });
+        await see(page.getByRole('dialog')).toContainText('from 1 to 4094');
+        await press(page, 'Create VLAN');
+        await see(page.getByRole('dialog').getByText('VLAN 5000').first()).toBeVisible();
+        await press(page, 'Create rule');
+      });
+      await see(table()).toContainText(/Group is in Lab staff and SSID is Corp.*Permit: VLAN 5000.*from 1 to 4094/);
+      await rowAction(page, 'Lab', 'Duplicate');
+      await press(page, 'Create rule');
+      await see(table()).toContainText(/Lab-copy.*the rule "Lab" comes first/);
+
+      await page.getByRole('tab', { name: 'Default Device Admin' }).click();
+      await see(table()).not.toContainText('Lab');
+      await press(page, 'New rule');
+      await fill(page, { name: 'Look' });
+      await see(page.getByRole('combobox', { name: 'Authorization profiles' })).toHaveCount(0);
+      await press(page, 'Advanced conditions');
+      await page.getByRole('menuitem', { name: 'Any attribute' }).click();
+      await choose(page, 'Attribute', 'TACACS.Port');
+      await page.getByRole('combobox', { name: 'Value' }).fill('tty1');
+      await press(page, 'New command set');
+      await fill(page, { 'new.name': 'Show' });
+      await press(page, 'Add a row');
+      await fill(page, { 'new.commands.0.command': 'show' });
+      await press(page, 'Create rule');
+      await see(page.getByText('Create this command set first')).toBeVisible();
+      await press(page, 'Create command set');
+      await see(page.getByRole('group', { name: 'New command set' })).toBeHidden();
+      await press(page, 'Create rule');
+      await see(table()).toContainText(/Look.*TACACS.Port is tty1.*Permit: Show/);
+
+      // A link to a rule brings up its table, and what it has of the other protocol stays on show.
+      const yaml = JSON.stringify({
+        accessServices: [
+          { name: 'Default Device Admin', exceptions: [{ name: 'Odd', authorizationProfiles: ['VLAN 5000'] }] },
+        ],
+      });
+      const { template } = await demo.api.must(
+        'templateCreate',
+        { input: { name: 'Base', yaml } },
+        'template { id version }',
+      );
+      await tenant.must('templateLink', { id: template.id, input: {} });
+      await demo.api.must('templatePush', template);
+      const [{ id }] = (await tenant.get('rules(filter: { table: EXCEPTION }) { nodes { id } }')).nodes;
+      await page.goto(`/t/words/policy?open=${id}`);
+      await see(page.getByRole('combobox', { name: 'Authorization profiles' })).toBeVisible();
+      await see(page.getByRole('dialog')).toContainText('The template Base owns this rule');
+      await press(page, 'Cancel');
+      await see(page.getByRole('region', { name: 'Exceptions' })).toContainText(/Odd.*Template Base/);
+    });
+
+    test('a draft stays on over pages, reloads and tabs, is published with a note, and undone', async () => {
+      const bob = () => demo.synced().then(() => pap(demo, 'bob', demo.userPassword));
+      expect(await bob()).toBe('Accept');
+      await page.goto('/t/acme/policy');
+      await page.getByRole('link', { name: 'Edit as a draft' }).click();
+      await see(bar()).toContainText('no changes yet');
+      await page.getByRole('link', { name: 'Users', exact: true }).click();
+      await see(bar()).toContainText('on this page takes effect at once');
+      await see(page).toHaveURL(/acme\/users$/);
+      await page.reload();
+      await page.getByRole('link', { name: 'Rules', exact: true }).click();
+      await press(page, 'Helpdesk');
+      await page.getByRole('switch', { name: 'Permit access' }).click();
+      await press(page, 'Save');
+      await see(bar()).toContainText('Draft, 1 unpublished change');
+      expect(await bob()).toBe('Accept');
+
+      const other = await page.context().newPage();
+      await other.goto('/t/acme/policy');
+      await see(table(other)).toContainText(/HelpdeskGroup is in HelpdeskDeny access/);
+      await press(other, 'Leave the draft');
+      await see(table(other)).toContainText(/HelpdeskGroup is in HelpdeskPermit/);
+      await other.close();
+      await see(bar()).toContainText('A draft with 1 unpublished change waits');
+      await press(page, 'Continue the draft');
+      await page.getByRole('link', { name: 'Review and replay' }).click();
+      await press(page, 'Publish');
+      await see(page.getByRole('dialog')).toContainText(/These lose access.*bob/);
+      await fill(page, { note: 'Ticket 4711' });
+      await page.keyboard.press('Enter');
+      await expect.poll(bob).toBe('Reject');
+      await see(page).toHaveURL(/acme\/policy$/);
+      await see(bar()).toBeHidden();
+
+      await page.goto('/t/acme/policy-history');
+      await page
+        .getByRole('row', { name: /Ticket 4711/ })
+        .getByRole('button', { name: /^Undo/ })
+        .click();
+      await see(page.getByRole('dialog')).toContainText('Rule Helpdesk');
+      await press(page, 'Undo it');
+      await expect.poll(bob).toBe('Accept');
+    });
+
+    test('an entry of the log opens in the simulator', async () => {
+      const [{ ref }] = (
+        await demo.acme.get(
+          'authenticationEvents(search: "alice", filter: { protocol: RADIUS, outcome: PASSED }) { nodes { ref } }',
+        )
+      ).nodes;
+      await page.goto(`/t/acme/simulator?entry=${ref}`);
+      await see(page.getByText('Tunnel-Private-Group-Id = 10')).toBeVisible();
+      await page.goto('/t/acme/simulator?entry=none');
+      await see(page.getByText('The log has no such entry')).toBeVisible();
     });
 
     test('a command set is made, and tried in the tester and the simulator', async () => {

@@ -1,4 +1,4 @@
-import { Alert, Button, Group, Paper, Stack, TextInput } from '@mantine/core';
+import { Alert, Button, Group, Paper, Stack, Text, TextInput } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import { type KeyboardEvent, type ReactNode, useEffect, useRef, useState } from 'react';
 import type { Saved } from '@/app/_lib/entity-api';
@@ -35,7 +35,23 @@ function Panel({ noun, fields, inputOf, make, onMade, close }: Props & { close()
   const [problems, setProblems] = useState<Problem[]>([]);
   const [busy, setBusy] = useState(false);
   const panel = useRef<HTMLDivElement>(null);
-  useEffect(() => panel.current?.querySelector('input')?.focus(), []);
+  useEffect(() => {
+    const [own, form] = [panel.current, panel.current?.closest('form')];
+    const show = (): void => {
+      own?.scrollIntoView({ block: 'center' });
+      own?.querySelector('input')?.focus({ preventScroll: true });
+    };
+    // Or a rule would be saved without the VLAN that was typed for it.
+    function holdBack(event: Event): void {
+      event.preventDefault();
+      event.stopPropagation();
+      setProblems([{ code: 'INVALID', field: null, message: `Create this ${noun} first, or choose Never mind.` }]);
+      show();
+    }
+    show();
+    form?.addEventListener('submit', holdBack);
+    return () => form?.removeEventListener('submit', holdBack);
+  }, [noun]);
 
   async function submit(): Promise<void> {
     const input = Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null && value !== ''));
@@ -64,8 +80,11 @@ function Panel({ noun, fields, inputOf, make, onMade, close }: Props & { close()
 
   const general = problems.filter(({ field }) => !Object.hasOwn(fields, field?.split('.')[0] ?? ''));
   return (
-    <Paper ref={panel} withBorder p="sm" w="100%" role="group" aria-label={`New ${noun}`} onKeyDown={onKeyDown}>
+    <Paper ref={panel} withBorder p="sm" mt="xs" w="100%" role="group" aria-label={`New ${noun}`} onKeyDown={onKeyDown}>
       <Stack gap="xs">
+        <Text size="sm" c="dimmed">
+          New {noun}
+        </Text>
         {general.length > 0 && <Alert color="red">{general.map(({ message }) => message).join(' ')}</Alert>}
         {Object.entries(fields).map(([name, field]) => {
           const Control = inputOf?.(name, field) ?? Line;

@@ -14,6 +14,9 @@ const WAITING = graphql(
   'query DraftWaiting($slug: String!) { tenant(slug: $slug) { policyDraft { updatedBy changes { action } } } }',
 );
 
+/** These write rules by `policySlug`, and groups or stores besides. */
+const PARTLY_DRAFTED = ['setup', 'directory'];
+
 function Bar({ color, text, children }: { color: string; text: ReactNode; children: ReactNode }): ReactNode {
   return (
     <Alert color={color} mb="md" py={6} role="region" aria-label="Draft">
@@ -61,16 +64,16 @@ export function DraftBar(): ReactNode {
       )
     );
 
-  const drafted = isPolicyPage(pathname) || page === 'setup';
+  const elsewhere = PARTLY_DRAFTED.includes(page ?? '')
+    ? 'The rules that you make here go into it. All else takes effect at once.'
+    : 'It holds only rules and their elements. What you change on this page takes effect at once.';
   return (
     <Bar
       color="violet"
       text={
         <>
           <b>Draft{data && `, ${draft ? count : 'no changes yet'}`}.</b>{' '}
-          {drafted
-            ? 'Agents keep the published policy until you publish this.'
-            : 'It holds only rules and their elements. What you change on this page takes effect at once.'}
+          {isPolicyPage(pathname) ? 'Agents keep the published policy until you publish this.' : elsewhere}
         </>
       }
     >

@@ -1,9 +1,17 @@
 import { askedIn, type Said, withoutStore } from '@/core/policy/asked';
-import { type Evidence, keptPairs, readEvidence } from '@/core/policy/evidence';
-import { SIMULATED_METHODS, SIMULATED_TUNNEL, type SimulatedAnswer } from '@/core/policy/simulation';
+import { accessOf, ssidsOf } from '@/core/policy/connection';
+import { type Evidence, keptPairs, keptValues, readEvidence } from '@/core/policy/evidence';
+import {
+  SIMULATED_ACCESS,
+  SIMULATED_METHODS,
+  SIMULATED_TUNNEL,
+  type SimulatedAnswer,
+  simulationFields,
+} from '@/core/policy/simulation';
 import type { PolicySource } from '@/core/policy/source';
 import { storeAttributes } from '@/core/policy/store-attributes';
 import { type Outline, STATUS_MARK } from '@/core/policy/trace';
+import type { RadiusAttribute } from '@/core/radius/attribute';
 import { EXTERNAL_TYPES } from '@/core/stores/kinds';
 import { loadSource } from '@/services/entities/policy-source';
 import { readTenant, type TenantAccess, viewTenant } from '@/services/platform/tenant-scope';
@@ -34,6 +42,15 @@ function keyOf(values: Record<string, string>, label: string | undefined): strin
 /** The simulator takes no empty value. */
 function pairs(name: string, values: string[] = []): { name: string; value: string }[] {
   return values.flatMap((value) => (value.trim() ? { name, value } : []));
+}
+
+/** For the simulator's plain fields. The attributes say the same. */
+function connectionOf({ attributes }: EventView): object {
+  const read = (attribute: RadiusAttribute): (string | number)[] => keptValues(attributes, attribute) ?? [];
+  return {
+    access: keyOf(SIMULATED_ACCESS.values, accessOf(read)),
+    ssid: ssidsOf(read).find((ssid) => simulationFields.ssid.schema.safeParse(ssid).data === ssid),
+  };
 }
 
 const ANSWERS: Partial<Record<Said, SimulatedAnswer>> = {
@@ -109,6 +126,7 @@ export async function simulationOf(event: EventView): Promise<string | null> {
     service: tacacs?.service,
     serviceProtocol: tacacs?.protocol,
     port: tacacs?.port || undefined,
+    ...(protocol === 'RADIUS' && connectionOf(event)),
     requestAttributes: keptPairs(event.attributes),
     certificateValues: certificate && Object.entries(certificate).flatMap(([part, values]) => pairs(part, values)),
     ...(await storesOf(event, evidence)),

@@ -7,16 +7,13 @@ import { CERTIFICATE_FIELDS, type CertificateFacts } from '@/core/pki/facts';
 import { readAttributes } from '@/core/policy/attribute-stores';
 import { askedFor, type CommandVerdict, judgeCommand, normalizeCommand } from '@/core/policy/commands';
 import { compilePolicy, type Policy } from '@/core/policy/compile';
-import { PORT_TYPES, SHELL_SERVICES } from '@/core/policy/connection';
 import { actionOn, chooseStore, grantedResult, judgeSubject, STATUSES } from '@/core/policy/engine';
 import { type ClientCertificate, Evaluation, type PolicyRequest } from '@/core/policy/evaluation';
 import { chooseForwarding, judgeForwarded, notePartner, partnersOf } from '@/core/policy/forwarded';
 import { forwardedName } from '@/core/policy/forwarding';
 import { identify, type Search } from '@/core/policy/identify';
-import { SIMULATED_ACCESS, SIMULATED_METHODS, SIMULATED_TUNNEL, simulationFields } from '@/core/policy/simulation';
+import { SIMULATED_METHODS, SIMULATED_TUNNEL, simulationFields } from '@/core/policy/simulation';
 import { explainTrace, outlineOf, type Step } from '@/core/policy/trace';
-import type { Dictionary } from '@/core/radius/dictionary';
-import { decodeValue, encodeValue } from '@/core/radius/values';
 import { addressFinder, addressNumber, firstAddress } from '@/core/values/ip';
 import { formatMac, macIn } from '@/core/values/mac';
 import { foldName } from '@/core/values/text';
@@ -26,6 +23,7 @@ import { reading } from '@/services/directory/certificates/authorities';
 import { loadSource } from '@/services/entities/policy-source';
 import { demand } from '@/services/platform/caller';
 import { type TenantAccess, type TenantScope, viewTenant } from '@/services/platform/tenant-scope';
+import { requestValues } from './request-values';
 import { type StandIn, standIns } from './simulated-stores';
 
 export interface Simulation extends Explanation {
@@ -78,40 +76,6 @@ async function certificateOf(
   const [given] = await reading('certificate', () => readCertificates(certificate));
   const facts = factsOf(given);
   return { der: given.raw.toString('base64'), facts, sids: [], holder: await holderOf(tx, facts) };
-}
-
-/** What a device would send to say so. An SSID means Wi-Fi, unless the request says otherwise. */
-function connectionAttributes({ access, ssid, requestAttributes }: Request): Request['requestAttributes'] {
-  const has = (wanted: string): boolean => requestAttributes.some(({ name }) => foldName(name) === foldName(wanted));
-  const kind = access ?? (ssid && !has('NAS-Port-Type') ? 'WIRELESS' : null);
-  const [name, value] =
-    kind === 'ADMINISTRATION'
-      ? ['Service-Type', SHELL_SERVICES[0]]
-      : ['NAS-Port-Type', kind && PORT_TYPES[SIMULATED_ACCESS.values[kind]][0]];
-  if (kind && has(name)) throw InputError.of('access', `Give either this, or ${name} among the RADIUS attributes.`);
-  return [
-    ...(kind ? [{ name, value: `${value}` }] : []),
-    ...(ssid ? [{ name: 'Called-Station-Id', value: `00-00-00-00-00-00:${ssid}` }] : []),
-  ];
-}
-
-/** Each value goes through its encoding and back, so that it compares as it would on the wire. */
-function requestValues(dictionary: Dictionary, request: Request): PolicyRequest['radius'] {
-  const { name, station, requestAttributes } = request;
-  const implied = [
-    ...connectionAttributes(request),
-    { name: 'User-Name', value: name },
-    ...(station ? [{ name: 'Calling-Station-Id', value: station }] : []),
-  ];
-  const values = [...requestAttributes, ...implied].map((given, index) => {
-    const attribute = dictionary.named(given.name);
-    const bytes = attribute
-      ? encodeValue(dictionary, attribute, given.value)
-      : `No dictionary has an attribute called ${given.name}.`;
-    if (!attribute || typeof bytes === 'string') throw InputError.of(`requestAttributes.${index}`, String(bytes));
-    return { attribute, value: decodeValue(attribute, bytes) };
-  });
-  return (wanted) => values.flatMap(({ attribute, value }) => (attribute.name === wanted.name ? (value ?? []) : []));
 }
 
 interface Ending {
