@@ -6,7 +6,7 @@ import { withConsole } from '@/test/support/console';
 import { eapol, issue, trustingBuiltInCa } from '@/test/support/eapol';
 import { COLLEAGUE_PASSWORD, invitationLink } from '@/test/support/people';
 import { agentProcess } from '@/test/support/product';
-import { startScapy } from '@/test/support/scapy';
+import { PASS, startScapy } from '@/test/support/scapy';
 import { PASSWORD, RADIUS_SECRET, TACACS_SECRET } from '@/test/support/site';
 import { describeWith } from '@/test/support/suite';
 
