@@ -6,6 +6,18 @@ import type { PolicySource } from './source';
 
 // What a condition says of a request, in a form that can be reasoned about. Every answer is either certain or "no".
 
+export class Exhausted extends Error {}
+
+/** Every rule is held against all above it, so a large policy could hold up the server. */
+export class Effort {
+  constructor(private left: number) {}
+
+  spend(steps: number): void {
+    this.left -= steps;
+    if (this.left < 0) throw new Exhausted();
+  }
+}
+
 /** That one of an attribute's values is among `values`, or with `lacks` that it has values and none is. */
 export interface Claim {
   /** The attribute. For a comparison that is not looked into, the whole of it. */
@@ -16,6 +28,7 @@ export interface Claim {
   single: boolean;
   /** A value with those that include it, as a group is included in those above. */
   line(value: string): string[];
+  effort: Effort;
 }
 
 export type Formula = Claim | { all: Formula[] } | { any: Formula[] };
@@ -50,7 +63,12 @@ function minutesBetween(times: string[]): string[] {
   return [...Array(MINUTES_A_DAY).keys()].filter(inside).map(String);
 }
 
-function claimOf(comparison: Comparison, negated: boolean, source: PolicySource, catalog: Catalog): Claim {
+function claimOf(
+  comparison: Comparison,
+  negated: boolean,
+  source: PolicySource,
+  catalog: Catalog,
+): Omit<Claim, 'effort'> {
   const { name = comparison.attribute, kind, readFor } = catalog.find(comparison.attribute) ?? {};
   const operator = NEGATIVE[comparison.operator] ?? comparison.operator;
   const lacks = negated !== (operator !== comparison.operator);
@@ -79,9 +97,13 @@ function claimOf(comparison: Comparison, negated: boolean, source: PolicySource,
 }
 
 /** With negation pushed down to the comparisons, as when it is compiled. */
-export function formulaOf(whole: Condition, source: PolicySource, catalog: Catalog): Formula {
+export function formulaOf(whole: Condition, source: PolicySource, catalog: Catalog, effort: Effort): Formula {
   function walk(condition: Condition, negated: boolean): Formula {
-    if ('attribute' in condition) return claimOf(condition, negated, source, catalog);
+    if ('attribute' in condition) {
+      const claim = claimOf(condition, negated, source, catalog);
+      effort.spend(claim.values.size);
+      return { ...claim, effort };
+    }
     if ('not' in condition) return walk(condition.not, !negated);
     // What a saved policy uses cannot be deleted.
     if ('use' in condition) return walk(source.namedCondition.get(condition.use)?.condition as Condition, negated);
@@ -104,12 +126,14 @@ export function casesOf(formula: Formula): Claim[][] | null {
   return cases;
 }
 
-function covers({ values, line }: Claim, value: string): boolean {
+function covers({ values, line, effort }: Claim, value: string): boolean {
+  effort.spend(1);
   return line(value).some((each) => values.has(each));
 }
 
 /** The values that a positive claim can still be true by, given the others. */
 function leftOf(claim: Claim, claims: Claim[]): string[] {
+  claim.effort.spend(claims.length + claim.values.size);
   const others = claims.filter((other) => other !== claim && other.about === claim.about);
   return [...claim.values].filter((value) =>
     others.every((other) => (other.lacks ? !covers(other, value) : !claim.single || covers(other, value))),
@@ -123,10 +147,11 @@ export function narrowed(claims: Claim[]): Claim[] | null {
 }
 
 function entails(known: Claim, wanted: Claim): boolean {
+  known.effort.spend(1);
   if (known.about !== wanted.about) return false;
   if (known.lacks) return wanted.lacks && wanted.values.values().every((value) => covers(known, value));
   if (!wanted.lacks) return known.values.values().every((value) => covers(wanted, value));
-  return known.single && known.values.isDisjointFrom(wanted.values);
+  return known.single && known.values.values().every((value) => !covers(wanted, value));
 }
 
 /** Whether the formula surely holds wherever the claims do. */

@@ -5,7 +5,7 @@ import type { Condition } from '@/core/values/condition';
 import { foldName } from '@/core/values/text';
 import { vlanWarning } from '@/core/values/vlan-range';
 import { Catalog } from './catalog';
-import { type Claim, casesOf, type Formula, follows, formulaOf, narrowed } from './claims';
+import { type Claim, casesOf, Effort, Exhausted, type Formula, follows, formulaOf, narrowed } from './claims';
 import { fitsProtocol, protocolsOf, RADIUS_REQUESTS, routesOf, SHELL_REQUESTS } from './reach';
 import type { PolicySource } from './source';
 
@@ -29,6 +29,7 @@ interface Row {
 
 const BOTH: Protocol[] = ['RADIUS', 'TACACS'];
 const NAMED = 3;
+const MAX_STEPS = 5_000_000;
 
 function shadowedBy(rules: RuleRecord[], own: RuleRecord): Finding {
   const names = rules
@@ -80,9 +81,10 @@ function openDefault({ table, permit }: RuleRecord): Finding | undefined {
     : undefined;
 }
 
-function ruleWarnings(source: PolicySource): PolicyWarning[] {
+function* ruleWarnings(source: PolicySource): Generator<PolicyWarning> {
+  const effort = new Effort(MAX_STEPS);
   const catalog = new Catalog(source);
-  const formula = (condition: Condition): Formula => formulaOf(condition, source, catalog);
+  const formula = (condition: Condition): Formula => formulaOf(condition, source, catalog, effort);
   const reached = new Set(routesOf(source, [...RADIUS_REQUESTS, ...SHELL_REQUESTS]).flatMap(({ rules }) => rules));
   const isLater = ({ table }: RuleRecord): number => Number(table === 'AUTHORIZATION');
   const rules = [...source.rule.values()]
@@ -93,7 +95,7 @@ function ruleWarnings(source: PolicySource): PolicyWarning[] {
     rules,
     ({ serviceId, table }) => `${serviceId} ${table.replace('EXCEPTION', 'AUTHORIZATION')}`,
   );
-  return [...tables.values()].flatMap((table) => {
+  for (const table of tables.values()) {
     const reaching = table[0]?.serviceId ? protocolsOf(source, table[0].serviceId) : [];
     const protocols = new Map(
       (reaching.length > 0 ? reaching : BOTH).map((value) => [
@@ -102,16 +104,16 @@ function ruleWarnings(source: PolicySource): PolicyWarning[] {
       ]),
     );
     const earlier: Row[] = [];
-    return table.flatMap((rule) => {
+    for (const rule of table) {
       const row = { rule, formula: formula(rule.condition ?? { all: [] }) };
       const never = whyNever(source, row, earlier, protocols);
       if (rule.status === 'ENABLED') earlier.push(row);
       // A default that nothing reaches does no harm.
       const isDefault = rule.name === DEFAULT_RULE && !rule.condition && rule === table.at(-1);
       const found = isDefault ? !never && reached.has(rule) && openDefault(rule) : never;
-      return found ? { ...found, ruleId: rule.id, authorizationProfileId: null, name: rule.name } : [];
-    });
-  });
+      if (found) yield { ...found, ruleId: rule.id, authorizationProfileId: null, name: rule.name };
+    }
+  }
 }
 
 function vlansOf({ vlan, replyAttributes }: SyncRecord<'authorizationProfile'>): string[] {
@@ -129,5 +131,12 @@ export function policyWarnings(source: PolicySource): PolicyWarning[] {
     const { id, name } = profile;
     return message ? [{ kind: 'VLAN_OUT_OF_RANGE', ruleId: null, authorizationProfileId: id, name, message }] : [];
   });
-  return [...ruleWarnings(source), ...ofProfiles];
+  const ofRules: PolicyWarning[] = [];
+  try {
+    for (const warning of ruleWarnings(source)) ofRules.push(warning);
+  } catch (error) {
+    // The rules that are left get no warning.
+    if (!(error instanceof Exhausted)) throw error;
+  }
+  return [...ofRules, ...ofProfiles];
 }

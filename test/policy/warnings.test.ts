@@ -79,6 +79,12 @@ test('only a rule that decides hides another, and an exception does so first', a
   ]);
 });
 
+test('the last rule of a full table is still looked at', async () => {
+  const at = (index) => all(group('Staff'), is('Request.SSID', `net${index % 499}`), access('Wireless'));
+  const authorization = numbered(Array.from({ length: 500 }, (_, index) => at(index)));
+  expect(await warningsWith({ authorization })).toEqual(['r500 SHADOWED']);
+});
+
 test('a default is open only if it permits and can be reached', async () => {
   const open = { name: 'Default', permit: true };
   expect(await warningsWith({ authorization: [open] })).toEqual(['Default OPEN_DEFAULT']);
