@@ -31,6 +31,7 @@ const ASKED_MARK = ' >';
 export const FORWARDED_MARK = ' P';
 const PARTNERS = 'partners';
 const STORES = 'stores';
+export const DENIED = 'Deny access';
 export const MATCHED = '!';
 export const MONITORED = '#';
 export const KEPT_GROUP = '$';
@@ -69,14 +70,14 @@ export function describeResult(rule: RuleResult, nameOf: (id: string) => string 
   const names = (...ids: (string | null)[]): string => ids.flatMap((id) => (id && nameOf(id)) ?? []).join(', ');
   switch (rule.table) {
     case 'SERVICE_SELECTION':
-      return names(rule.targetServiceId) || 'Deny access';
+      return names(rule.targetServiceId) || DENIED;
     case 'IDENTITY':
-      return names(rule.identityStoreId) || 'Deny access';
+      return names(rule.identityStoreId) || DENIED;
     case 'GROUP_MAPPING':
       return names(rule.identityGroupId) || 'Keep the own group';
     default: {
       const given = names(...rule.authorizationProfileIds, rule.shellProfileId, ...rule.commandSetIds);
-      return rule.permit ? `Permit${given && `: ${given}`}` : 'Deny access';
+      return rule.permit ? `Permit${given && `: ${given}`}` : DENIED;
     }
   }
 }

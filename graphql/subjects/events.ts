@@ -64,7 +64,7 @@ const AuthenticationEvent = builder.objectRef<EventView>('AuthenticationEvent').
     vlan: t.exposeString('vlan', { nullable: true, description: 'The VLAN that was given.' }),
     rule: t.string({
       nullable: true,
-      description: 'The name of the last rule that matched.',
+      description: 'The name of the rule that permitted or denied it, if one did.',
       resolve: async (event) => event.rule ?? decidingRule(await event.steps()),
     }),
     attributes: t.field({

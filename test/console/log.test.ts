@@ -55,6 +55,7 @@ describeWith(['freeradius-utils', 'eapoltest', 'slapd'], 'the log', () => {
       'vlan: "10"': 1,
       'vlan: "1"': 0,
       'rule: "Staff Wi-Fi: Sales"': 1,
+      'rule: "Default"': 0,
       'person: "ANN"': 4,
       [`device: "${LOOPBACK_DEVICE.name}"`]: 5,
       'commands: true': 0,

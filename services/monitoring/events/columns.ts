@@ -1,6 +1,7 @@
+import { RULE_TABLE } from '@/core/entities/policy-vocabulary';
 import { ssidsOf } from '@/core/policy/connection';
 import { keptPairs, readEvidence } from '@/core/policy/evidence';
-import { explainTrace, type Step } from '@/core/policy/trace';
+import { DENIED, explainTrace, type Step } from '@/core/policy/trace';
 import type { AuthenticationEvent } from '@/core/sync/events';
 import { DAY } from '@/core/time';
 import { macIn } from '@/core/values/mac';
@@ -35,9 +36,11 @@ export function columnsOf(event: Facts): LogColumns {
   };
 }
 
-/** The last rule that matched, which is the one that decided. */
+/** The rule that permitted or denied it. None did if a store or the account had the last word. */
 export function decidingRule(steps: Step[]): string | null {
-  return steps.findLast(({ ruleId, outcome }) => ruleId && outcome === 'MATCHED')?.subject ?? null;
+  const last = steps.at(-1);
+  const authorized = last?.stage === RULE_TABLE.values.AUTHORIZATION || last?.stage === RULE_TABLE.values.EXCEPTION;
+  return last?.outcome === 'MATCHED' && (authorized || last.text === DENIED) ? last.subject : null;
 }
 
 /** Who last logged in from each address. A failed login proves nothing about that. */

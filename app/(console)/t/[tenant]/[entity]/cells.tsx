@@ -54,6 +54,12 @@ export function fieldValue(item: Item, name: string, field: Field): ReactNode {
     case 'textList':
       return (value as string[]).join(', ');
     default:
+      if (value && field.warn?.(String(value)))
+        return (
+          <span title={field.warn(String(value))}>
+            <Status value="DROPPED" label={`${value}: check this`} />
+          </span>
+        );
       if (name === 'userName' && value) return <NameLink list="users" name={String(value)} />;
       return value === null || value === '' ? <Blank /> : String(value);
   }

@@ -90,7 +90,7 @@ function Use({ item: { id, type, inUse } }: { item: Item }): ReactNode {
         {isDirectory
           ? link('Use it for logins', `directory?store=${id}`)
           : type
-            ? link('Name it in an identity rule', 'policy')
+            ? link('Name it in an identity rule', 'policy?table=IDENTITY')
             : link('Choose it under Forward to', 'access-services')}
       </Group>
     </Alert>

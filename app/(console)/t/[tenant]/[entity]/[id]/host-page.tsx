@@ -13,9 +13,10 @@ import { type DetailProps, Frame, LastFailure, Missing, State, Summary } from '.
 import { ItemChanges, Sessions } from './sections';
 
 /** A MAC address that is no host's own: a person's laptop, one that a wildcard covers, or a stranger. */
-function Unlisted({ mac, last }: { mac: string; last: LogEvent | undefined }): ReactNode {
+function Unlisted({ mac, recent }: { mac: string; recent: LogEvent[] }): ReactNode {
   const { may } = useTenant();
   const [, setParams] = useUrlState();
+  const last = recent.find(({ outcome }) => outcome === 'PASSED');
   if (last?.method === 'MAB' && last.identityId)
     return (
       <State color="blue" title="Covered by a wildcard">
@@ -39,7 +40,8 @@ export function HostPage({ item, name }: DetailProps): ReactNode {
   const digits = macIn(name);
   const mac = digits && formatMac(digits);
   const filter: Record<string, string> | null = mac ? { mac } : item ? { identityId: item.id } : null;
-  const [last] = useRecentLogins(filter).data ?? [];
+  const recent = useRecentLogins(filter).data ?? [];
+  const [last] = recent;
   if (!filter) return <Missing definition={host} name={name} />;
   const status = item?.status as AccountStatus;
   const enable = item && itemActions(tenant, host, item).find(({ label }) => label === 'Enable');
@@ -57,7 +59,7 @@ export function HostPage({ item, name }: DetailProps): ReactNode {
           cures={[enable ?? false]}
         />
       ) : (
-        <Unlisted mac={mac ?? name} last={last} />
+        <Unlisted mac={mac ?? name} recent={recent} />
       )}
       <LastFailure filter={filter} explained={/^HOST_/} />
       <Summary definition={host} item={item} names={['identityGroupId', 'maker', 'privateAddress', 'lastLoginAt']} />
