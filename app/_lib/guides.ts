@@ -5,10 +5,10 @@ import { graphql, request } from './api';
 import { useTenant } from './session';
 
 const STATE = graphql(`
-  query Guide($slug: String!, $kind: GuideKind!) {
+  query Guide($slug: String!, $kind: GuideKind!, $serviceId: ID) {
     tenant(slug: $slug) {
-      guide(kind: $kind) {
-        version service serviceId ssids gatewayIds peap defaultOpen edited rulesAbove hashedUsers hashedExamples { id name email }
+      guide(kind: $kind, serviceId: $serviceId) {
+        version service serviceId services { id name } openRule ssids gatewayIds peap defaultOpen edited rulesAbove hashedUsers hashedExamples { id name email }
         rows { group groupId vlan role access members }
       }
     }
@@ -26,11 +26,11 @@ export const GUIDE_PURPOSES: Record<GuideKind, string> = {
 };
 
 /** As the draft has it, while that is on. */
-export function useGuide(kind: GuideKind): UseQueryResult<GuideState | undefined> {
+export function useGuide(kind: GuideKind, serviceId: string | null = null): UseQueryResult<GuideState | undefined> {
   const { policySlug: slug } = useTenant();
   return useQuery({
-    queryKey: [slug, 'guide', kind],
-    queryFn: async () => (await request(STATE, { slug, kind })).tenant?.guide,
+    queryKey: [slug, 'guide', kind, serviceId],
+    queryFn: async () => (await request(STATE, { slug, kind, serviceId })).tenant?.guide,
     refetchOnWindowFocus: false,
   });
 }

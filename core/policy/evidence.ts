@@ -3,7 +3,7 @@ import type { CertificateFacts } from '@/core/pki/facts';
 import type { RadiusAttribute } from '@/core/radius/attribute';
 import { Dictionary } from '@/core/radius/dictionary';
 import { decodeValue, showValue } from '@/core/radius/values';
-import { ARUBA_SSID } from './connection';
+import { ARUBA_SSID, accessOf, ssidsOf } from './connection';
 import type { Evaluation } from './evaluation';
 
 // What the log keeps of a request beside its columns, so that another policy can judge it later.
@@ -12,6 +12,9 @@ import type { Evaluation } from './evaluation';
 export const KEPT_ATTRIBUTES = [4, 6, 7, 30, 32, 61, 77, 87];
 /** One vendor's attribute is kept too, since it names the SSID. */
 export const KEPT_VENDOR_ATTRIBUTE: RadiusAttribute = ARUBA_SSID;
+
+/** An attribute of type 0, in base64. It begins the attributes of an agent that keeps Connect-Info and the vendor's. */
+export const KEEPS_ALL = 'AAMA';
 
 const VENDOR_SPECIFIC = 26;
 const DICTIONARY = new Dictionary();
@@ -89,12 +92,21 @@ function decoded(packed: string | null): [RadiusAttribute, string | number][] {
   });
 }
 
+/** Whether a request may well have had an attribute that the first release did not keep. */
+function mayBeMissing(packed: string | null, name: string): boolean {
+  const values = (wanted: RadiusAttribute): (string | number)[] =>
+    decoded(packed).flatMap(([found, value]) => (found.name === wanted.name ? value : []));
+  if (name === KEPT_VENDOR_ATTRIBUTE.name) return accessOf(values) === 'Wireless' && ssidsOf(values).length === 0;
+  return name === 'Connect-Info';
+}
+
 /** Undefined for an attribute that the log does not keep. */
 export function keptValues(
   packed: string | null,
   { name, vendor, path }: RadiusAttribute,
 ): (string | number)[] | undefined {
   if (vendor === 0 ? !KEPT_ATTRIBUTES.includes(path[0] ?? 0) : name !== KEPT_VENDOR_ATTRIBUTE.name) return undefined;
+  if (!packed?.startsWith(KEEPS_ALL) && mayBeMissing(packed, name)) return undefined;
   return decoded(packed).flatMap(([found, value]) =>
     found.vendor === vendor && found.path[0] === path[0] ? value : [],
   );

@@ -114,11 +114,23 @@ export function guideCondition(kind: GuideKind, groupId: string, ssids: string[]
   const among = (attribute: string, value: string[]): Comparison => ({ attribute, operator: 'in', value });
   // A MAC address proves nothing, so a host that shares a group with people does not get their network.
   const proven: Comparison = { attribute: 'Request.Method', operator: 'notEquals', value: 'MAB' };
-  const own: Record<GuideKind, Comparison[]> = {
+  // Some firewalls call the port of a VPN login Ethernet. Only a switch port speaks EAP there.
+  const eap: Condition = {
+    any: [
+      { attribute: 'Request.Tunnel', operator: 'notEquals', value: 'None' },
+      among('Request.Method', ['EAP-TLS', 'EAP-MSCHAPv2', 'EAP-MD5', 'EAP-GTC']),
+    ],
+  };
+  const wired = is('Request.Access', 'Wired');
+  const own: Record<GuideKind, Condition[]> = {
     WIFI: [proven, is('Request.Access', 'Wireless'), ...(ssids.length > 0 ? [among('Request.SSID', ssids)] : [])],
-    WIRED: [proven, is('Request.Access', 'Wired')],
+    WIRED: [wired, eap],
     // Some gateways send no NAS-Port-Type.
-    VPN: [proven, among('Device.Group', [gatewaysId]), among('Request.Access', ['VPN', 'Other'])],
+    VPN: [
+      proven,
+      among('Device.Group', [gatewaysId]),
+      { any: [among('Request.Access', ['VPN', 'Other']), { all: [wired, { not: eap }] }] },
+    ],
     MAC: [is('Request.Method', 'MAB')],
     DEVICES: [is('Request.Protocol', 'TACACS')],
   };

@@ -3,6 +3,7 @@ import type { Protocol } from '@/core/log/results';
 import type { SyncRecord } from '@/core/records';
 import type { Comparison, Condition } from '@/core/values/condition';
 import { foldName } from '@/core/values/text';
+import type { Access } from './connection';
 import type { PolicySource } from './source';
 
 // Which rules can decide a kind of request, whoever sends it and from wherever.
@@ -41,6 +42,11 @@ export const SHELL_REQUESTS: Traits[] = [
 export const RADIUS_REQUESTS: Traits[] = (Object.keys(METHODS) as Method[])
   .filter((method) => !['ASCII', 'Enable', 'CHPASS', 'Authorization'].includes(method))
   .map((method) => traits('RADIUS', method, { tacacs: null }));
+
+/** The same requests, over one kind of connection. */
+export function over(access: Access, requests: Traits[]): Traits[] {
+  return requests.map(({ method, known }) => ({ method, known: { ...known, 'request.access': access } }));
+}
 
 function compare(
   { attribute, operator, value, other }: Comparison,

@@ -30,7 +30,8 @@ export const USUAL_ACCESS: Record<DeviceAccess, Record<'shellProfile' | 'command
     commandSet: {
       description: 'Looks and tests. It reads no configuration, which holds secrets, and writes no file.',
       commands: [
-        deny('(run|start|tech|conf|arch|derived|file|key)\\S*'),
+        deny('(run|start|tech|conf|arch|derived|file|key|check|diff)\\S*'),
+        deny('snmp (comm|user|host)\\S*'),
         deny('.*(>|\\| *(redirect|tee|append|save|email)).*'),
         ...['show', 'ping', 'traceroute', 'terminal', 'exit', 'quit', 'logout'].map((command) => ({
           grant: 'PERMIT',

@@ -1,7 +1,8 @@
 import { PATH_SEPARATOR } from '@/core/entities/identity-group';
 import { accessService } from '@/core/entities/policy-elements';
 import { DEFAULT_RULE } from '@/core/entities/policy-vocabulary';
-import type { Comparison, Condition } from '@/core/values/condition';
+import type { Comparison } from '@/core/values/condition';
+import { takesList } from '@/core/values/condition';
 import { capitalize, countOf, foldName } from '@/core/values/text';
 import { DOCUMENT_KINDS, SELECTION_KEY } from '@/core/yaml/document';
 import {
@@ -124,47 +125,41 @@ function closeOutages(document: Plain): string[] {
   return notes;
 }
 
-function singlesOut({ attribute, operator, value }: Comparison, negated: boolean): boolean {
-  const operators = negated ? ['notEquals', 'notIn'] : ['equals', 'in'];
-  return PERSONAL.test(attribute) && value !== undefined && operators.includes(operator);
+export const NAMES_TAKEN_OUT = 'It named a person or a device of the tenant that it was copied from.';
+
+/** The comparisons of a condition that single somebody out, and whether each holds for them or for all others. */
+function personalIn(holder: Plain): [Comparison, forThem: boolean][] {
+  return leavesOf(conditionOf(holder)).flatMap(([leaf, negated]): [Comparison, boolean][] => {
+    if (!('attribute' in leaf) || !PERSONAL.test(leaf.attribute) || leaf.value === undefined) return [];
+    if (!['equals', 'in', 'notEquals', 'notIn'].includes(leaf.operator)) return [];
+    return [[leaf, leaf.operator.startsWith('not') === negated]];
+  });
 }
 
-/** What makes a rule of each table give nothing, and what shows that it gives something now. */
-const CLOSED: Record<string, [gives: (rule: Plain) => unknown, result: Plain]> = {
-  [SELECTION_KEY]: [(rule) => rule.targetService, { targetService: null }],
-  identity: [(rule) => rule.identityStore, { identityStore: null }],
-  groupMapping: [(rule) => rule.identityGroup, { status: 'DISABLED' }],
-};
-const DENIED: (typeof CLOSED)[string] = [
-  (rule) => !/^(false|no)$/i.test(String(rule.permit)),
-  { permit: false, authorizationProfiles: [], shellProfile: null, commandSets: [] },
-];
+function gives(rule: Plain, table: string): boolean {
+  if (table === SELECTION_KEY) return Boolean(rule.targetService);
+  return table === 'identity' ? Boolean(rule.identityStore) : !/^(false|no)$/i.test(String(rule.permit));
+}
 
-/** Another tenant's alice is another person, and its 10.0.0.1 another switch. */
-function closePersonalRules(document: Plain): string[] {
-  const named = new Map(
-    itemsOf(document, 'namedConditions').map((each) => [foldName(String(each.name)), conditionOf(each)]),
-  );
-  function isPersonal(condition: Condition | null, under: boolean, seen: Set<string>): boolean {
-    return leavesOf(condition, under).some(([leaf, negated]) => {
-      if ('attribute' in leaf) return singlesOut(leaf, negated);
-      const key = `${negated} ${foldName(leaf.use)}`;
-      return !seen.has(key) && isPersonal(named.get(foldName(leaf.use)) ?? null, negated, seen.add(key));
-    });
-  }
-  return rulesOf(document).flatMap(([rule, table]) => {
-    const [gives, result] = CLOSED[table] ?? DENIED;
-    if (!gives(rule) || !isPersonal(conditionOf(rule), false, new Set())) return [];
-    Object.assign(rule, structuredClone(result), {
-      description: 'Closed, since it names a person or a device of the tenant that it was copied from.',
-    });
-    return `What the rule ${rule.name} gives, since it names a person or a device. It ${result.status ? 'is disabled' : 'denies'}.`;
+/** Another tenant's alice is another person, and its 10.0.0.1 another switch. Only a name that is kept out stays. */
+function dropNames(document: Plain): string[] {
+  const named = itemsOf(document, 'namedConditions').map((each): [Plain, string] => [each, '']);
+  return [...named, ...rulesOf(document)].flatMap(([holder, table]) => {
+    const decides = table !== '' && table !== 'groupMapping';
+    const favoured = personalIn(holder).filter(([, forThem]) => !decides || forThem === gives(holder, table));
+    if (favoured.length === 0) return [];
+    for (const [comparison] of favoured) {
+      const nobody = /Address$/i.test(comparison.attribute) ? '192.0.2.0' : '(left out)';
+      comparison.value = takesList(comparison.operator) ? [nobody] : nobody;
+    }
+    holder.description = NAMES_TAKEN_OUT;
+    return `The people and devices that the ${table ? 'rule' : 'condition'} ${holder.name} names.`;
   });
 }
 
 /** `counts` are of the kinds that the document was made without, by their keys. */
 export function dropOwnParts(document: Plain, counts: Record<string, number>): string[] {
   dropNameFromWords(document);
-  const steps = [dropSites, dropKeys, closeForwarding, closeOutages, closePersonalRules];
+  const steps = [dropSites, dropKeys, closeForwarding, closeOutages, dropNames];
   return [...dropKinds(document, counts), ...steps.flatMap((step) => step(document))];
 }

@@ -102,16 +102,24 @@ function renameNumbered(document: Plain, profile: Plain): void {
   for (const rule of rules) replace(rule, 'authorizationProfiles', (each) => (isIt(each) ? name : each));
 }
 
+/** A key or a password that was typed as a plain pair must not be handed to the next customer. */
+function hideKey(pair: Plain, profile: Plain, variables: Variables): void {
+  const isSecret = /(psk|password|secret|key)$/i;
+  const [, start = '', name = String(pair.name), key = pair.value] = /^(([^=]+)=)(.+)$/s.exec(String(pair.value)) ?? [];
+  if (key && isSecret.test(name))
+    pair.value = start + variables.for('key', String(key).trim(), nameFrom(profile.name, 'KEY'), false);
+}
+
 function ofProfiles(document: Plain, variables: Variables): void {
+  for (const profile of itemsOf(document, 'shellProfiles'))
+    for (const pair of itemsOf(profile, 'pairs')) hideKey(pair, profile, variables);
   for (const profile of itemsOf(document, 'authorizationProfiles')) {
     renameNumbered(document, profile);
     const vlan = (value: unknown): unknown => variables.for('vlan', value, nameFrom(profile.name, 'VLAN'));
     replace(profile, 'vlan', vlan);
     for (const attribute of itemsOf(profile, 'replyAttributes')) {
       if (/^Tunnel-Private-Group-Id$/i.test(String(attribute.name))) replace(attribute, 'value', vlan);
-      // A Wi-Fi key that was typed as a plain pair must not be handed to the next customer.
-      const [, key] = /^psk=(.+)$/i.exec(String(attribute.value)) ?? [];
-      if (key) attribute.value = `psk=${variables.for('key', key.trim(), nameFrom(profile.name, 'KEY'), false)}`;
+      hideKey(attribute, profile, variables);
     }
   }
 }

@@ -27,6 +27,13 @@ const HashedUser = plainObject<GuideView['hashedExamples'][number]>(
   },
 );
 
+const Service = plainObject<GuideView['services'][number]>('GuideService', 'An access service.', {
+  id: ['ID', 'Its id.'],
+  name: ['String', 'Its name.'],
+});
+
+const SERVICE = 'The access service. It is needed where `services` has several, and none has the set-up yet.';
+
 const Guide = plainObject<GuideView>(
   'Guide',
   'A guided set-up, as read from the rules whose names begin with its own.',
@@ -34,15 +41,17 @@ const Guide = plainObject<GuideView>(
     version: ['String', 'Pass it to `guideSave`.'],
     service: [
       'String',
-      'The access service that holds its rules. Null if no such request reaches authorization.',
+      'The access service that holds its rules. Null unless `serviceId` or `services` makes that plain.',
       'or null',
     ],
     serviceId: ['ID', 'Its id.', 'or null'],
+    services: [[Service], 'Those in which such a request can reach authorization.'],
     rows: [[Row], 'In the order in which they are tried.'],
     ssids: [['String'], 'The Wi-Fi networks that it is for. Empty for all.'],
     gatewayIds: [['ID'], 'The VPN gateways.'],
     peap: ['Boolean', 'PEAP is allowed, and new passwords are stored so that it can check them.'],
     defaultOpen: ['Boolean', 'The default rule lets in whoever no rule decides on.'],
+    openRule: ['String', "A rule of the tenant's own that does so, and that no set-up closes.", 'or null'],
     edited: [['String'], 'Its rules that were edited by hand into something that it cannot show.'],
     rulesAbove: [['String'], "The tenant's own rules that are tried before it."],
     hashedUsers: ['Int', 'How many members need a new password before PEAP works for them.'],
@@ -54,8 +63,11 @@ builder.objectField(Tenant, 'guide', (t) =>
   t.field({
     type: Guide,
     description: 'A guided set-up as it stands.',
-    args: { kind: t.arg({ type: enumOf(GUIDE), required: true, description: 'Which.' }) },
-    resolve: (access, { kind }) => readGuide(access, kind),
+    args: {
+      kind: t.arg({ type: enumOf(GUIDE), required: true, description: 'Which.' }),
+      serviceId: t.arg.id({ description: SERVICE }),
+    },
+    resolve: (access, { kind, serviceId }) => readGuide(access, kind, serviceId),
   }),
 );
 
@@ -66,6 +78,7 @@ tenantMutation('guideSave', {
   args: (t) => ({
     kind: t({ type: enumOf(GUIDE), required: true, description: 'Which.' }),
     input: inputArgument(t, inputOf('GuideInput', guideFields, 'create')),
+    serviceId: t.id({ description: SERVICE }),
     version: t.string({ description: 'The `version` that was read. If it has changed since, nothing is saved.' }),
     overwrite: t.boolean({ description: 'Save in spite of `edited`.' }),
   }),

@@ -13,11 +13,12 @@ import {
   rulePrefix,
   VPN_GATEWAYS,
 } from '@/core/policy/guides';
-import { RADIUS_REQUESTS, routesOf, SHELL_REQUESTS, type Traits } from '@/core/policy/reach';
+import { over, RADIUS_REQUESTS, routesOf, SHELL_REQUESTS, type Traits } from '@/core/policy/reach';
 import type { PolicySource } from '@/core/policy/source';
 import type { SyncRecord } from '@/core/records';
 import type { Comparison } from '@/core/values/condition';
 import { foldName } from '@/core/values/text';
+import type { Named } from '@/services/entities/name-lookup';
 import { loadSource } from '@/services/entities/policy-source';
 import { demand } from '@/services/platform/caller';
 import { type TenantAccess, type TenantScope, viewTenant } from '@/services/platform/tenant-scope';
@@ -38,11 +39,13 @@ export interface GuideView {
   version: string;
   service: string | null;
   serviceId: string | null;
+  services: Named[];
   rows: (Omit<GuideRow, 'macs'> & { groupId: string; ruleId: string; members: number })[];
   ssids: string[];
   gatewayIds: string[];
   peap: boolean;
   defaultOpen: boolean;
+  openRule: string | null;
   edited: string[];
   rulesAbove: string[];
   hashedUsers: number;
@@ -51,9 +54,9 @@ export interface GuideView {
 
 const ofMethod = (method: Method): Traits[] => RADIUS_REQUESTS.filter((traits) => traits.method === method);
 const REQUESTS: Record<GuideKind, Traits[]> = {
-  WIFI: ofMethod('EAP-MSCHAPv2'),
-  WIRED: ofMethod('EAP-MSCHAPv2'),
-  VPN: ofMethod('PAP'),
+  WIFI: over('Wireless', ofMethod('EAP-MSCHAPv2')),
+  WIRED: over('Wired', ofMethod('EAP-MSCHAPv2')),
+  VPN: over('VPN', ofMethod('PAP')),
   MAC: ofMethod('MAB'),
   DEVICES: SHELL_REQUESTS,
 };
@@ -74,27 +77,29 @@ function inOrder(source: PolicySource, keep: (rule: RuleRecord) => boolean): Rul
 }
 
 /** A rule that was renamed, or that now denies, is the tenant's own. */
-export function rulesOfGuide(source: PolicySource, kind: GuideKind, serviceId?: string): RuleRecord[] {
+export function rulesOfGuide(source: PolicySource, kind: GuideKind, serviceId: string): RuleRecord[] {
   return inOrder(
     source,
     (rule) =>
       rule.table === 'AUTHORIZATION' &&
-      rule.serviceId === (serviceId ?? rule.serviceId) &&
+      rule.serviceId === serviceId &&
       rule.permit &&
       rule.name.startsWith(rulePrefix(kind)) &&
       groupOf(rule) !== undefined,
   );
 }
 
-/** Where its rules are, or else the service that takes such requests when no earlier rule of service selection does. */
-export function placeOf(source: PolicySource, kind: GuideKind): Place | undefined {
-  const routes = routesOf(source, REQUESTS[kind]);
-  const selected = inOrder(source, ({ table, status }) => table === 'SERVICE_SELECTION' && status === 'ENABLED');
-  const wanted = [
-    ...rulesOfGuide(source, kind).map((rule) => rule.serviceId),
-    ...selected.map((rule) => rule.targetServiceId).toReversed(),
-  ];
-  const [route] = wanted.flatMap((id) => routes.filter(({ service }) => service.id === id));
+function servicesFor(source: PolicySource, kind: GuideKind): Named[] {
+  const services = new Set(routesOf(source, REQUESTS[kind]).map(({ service }) => service));
+  return [...services].map(({ id, name }) => ({ id, name })).sort((a, b) => a.name.localeCompare(b.name));
+}
+
+/** In the service that is named, or where its rules are, or in the only one that such requests reach. A guess could close the wrong default. */
+export function placeOf(source: PolicySource, kind: GuideKind, serviceId?: string | null): Place | undefined {
+  const services = servicesFor(source, kind);
+  const inUse = services.find(({ id }) => rulesOfGuide(source, kind, id).length > 0);
+  const wanted = serviceId ?? inUse?.id ?? (services.length === 1 ? services[0]?.id : undefined);
+  const route = routesOf(source, REQUESTS[kind]).find(({ service }) => service.id === wanted);
   const last = route?.rules.at(-1);
   if (!route || !last) return undefined;
   const others = routesOf(source, kind === 'DEVICES' ? RADIUS_REQUESTS : SHELL_REQUESTS);
@@ -139,8 +144,13 @@ function resultOf(
   ];
 }
 
-export async function stateOf({ tx, tenant }: TenantScope, source: PolicySource, kind: GuideKind): Promise<GuideView> {
-  const place = placeOf(source, kind);
+export async function stateOf(
+  { tx, tenant }: TenantScope,
+  source: PolicySource,
+  kind: GuideKind,
+  chosenId?: string | null,
+): Promise<GuideView> {
+  const place = placeOf(source, kind, chosenId);
   const rules = place ? rulesOfGuide(source, kind, place.service.id) : [];
   const ssids = rules[0] ? valuesIn(rules[0], 'Request.SSID') : [];
   const gateways = gatewaysGroup(source);
@@ -178,11 +188,13 @@ export async function stateOf({ tx, tenant }: TenantScope, source: PolicySource,
     version: digestOf(JSON.stringify([rules, gatewayIds])).slice(0, 16),
     service: place?.service.name ?? null,
     serviceId: place?.service.id ?? null,
+    services: servicesFor(source, kind),
     rows,
     ssids,
     gatewayIds,
     peap: peap && tenant.defaultPasswordStorage === 'ENCRYPTED',
     defaultOpen: place?.last.permit === true && place.last.name === DEFAULT_RULE,
+    openRule: place?.last.permit && place.last.name !== DEFAULT_RULE ? place.last.name : null,
     edited,
     rulesAbove: above.map(({ name }) => name),
     hashedUsers: await tx.user.count({ where: hashed }),
@@ -195,7 +207,7 @@ export async function stateOf({ tx, tenant }: TenantScope, source: PolicySource,
   };
 }
 
-export async function readGuide(access: TenantAccess, kind: GuideKind): Promise<GuideView> {
+export async function readGuide(access: TenantAccess, kind: GuideKind, serviceId?: string | null): Promise<GuideView> {
   demand(access.role, 'READ');
-  return viewTenant(access, async (scope) => stateOf(scope, await loadSource(scope), kind));
+  return viewTenant(access, async (scope) => stateOf(scope, await loadSource(scope), kind, serviceId));
 }

@@ -41,6 +41,7 @@ import { saveMembers } from './guide-members';
 import { gatewaysGroup, groupOf, type Place, placeOf, rulesOfGuide, stateOf } from './guide-state';
 import { accessServiceHandler, reorder, ruleHandler, rulesOfTable } from './rules';
 export interface GuideOptions {
+  serviceId?: string | null;
   version?: string | null;
   overwrite?: boolean | null;
 }
@@ -63,8 +64,23 @@ function checkParts(kind: GuideKind, input: GuideInput): void {
     throw InputError.of('gatewayIds', 'Choose at least one.');
 }
 
-async function checkState(scope: TenantScope, kind: GuideKind, { version, overwrite }: GuideOptions): Promise<void> {
-  const state = await stateOf(scope, await loadSource(scope), kind);
+async function checkState(
+  scope: TenantScope,
+  kind: GuideKind,
+  { closeDefault }: GuideInput,
+  { serviceId, version, overwrite }: GuideOptions,
+): Promise<void> {
+  const state = await stateOf(scope, await loadSource(scope), kind, serviceId);
+  if (!state.serviceId && state.services.length > 0)
+    throw InputError.of(
+      'serviceId',
+      `Choose the access service: ${state.services.map(({ name }) => name).join(', ')}.`,
+    );
+  if (closeDefault && state.openRule)
+    throw InputError.of(
+      'closeDefault',
+      `The rule ${state.openRule} lets in whoever is left, before the default does. Change it first.`,
+    );
   if (!state.serviceId)
     throw InputError.of(
       null,
@@ -133,9 +149,15 @@ async function closeDefault(scope: ChangeScope, kind: GuideKind, { last, shared 
   await saveEdits(scope, ruleHandler, [shared ? { input: closing } : { previous, input: { permit: false } }]);
 }
 
-async function saveRules(scope: ChangeScope, kind: GuideKind, input: GuideInput, groupIds: string[]): Promise<void> {
+async function saveRules(
+  scope: ChangeScope,
+  kind: GuideKind,
+  input: GuideInput,
+  groupIds: string[],
+  { serviceId }: GuideOptions,
+): Promise<void> {
   const source = await loadSource(scope);
-  const place = placeOf(source, kind) as Place;
+  const place = placeOf(source, kind, serviceId) as Place;
   const table = { serviceId: place.service.id, table: 'AUTHORIZATION' } as const;
   const before = await rulesOfTable(scope.tx, table);
   const own = rulesOfGuide(source, kind, table.serviceId);
@@ -216,10 +238,10 @@ export async function saveGuide(
   demand(access.role, 'CONFIGURE');
   const input = parseCreate(guideFields, given);
   checkParts(kind, input);
-  if (access.draft) await viewTenant(access, (scope) => checkState(scope, kind, options));
+  if (access.draft) await viewTenant(access, (scope) => checkState(scope, kind, input, options));
   const early = access.draft && (await changeTenant(published(access), (scope) => saveMembers(scope, kind, input)));
   await changeTenant(access, async (scope) => {
-    await checkState(scope, kind, early ? { overwrite: options.overwrite } : options);
-    await saveRules(scope, kind, input, early || (await saveMembers(scope, kind, input)));
+    await checkState(scope, kind, input, early ? { ...options, version: null } : options);
+    await saveRules(scope, kind, input, early || (await saveMembers(scope, kind, input)), options);
   });
 }

@@ -197,8 +197,9 @@ describe('every field of the API', () => {
       const api = await intruder();
       const before = await dumpRows(plane, tables, victim.keys);
       const hidden = [MARK, ...victim.ids.filter((id) => id !== victim.keys.organizationId)];
-      // The operator may do this to any organization.
-      const operations = OPERATIONS.filter(({ field }) => api !== plane.owner || field.name !== 'organizationSuspend');
+      // The password page names its tenant to whoever has its address, and the operator may suspend any organization.
+      const allowed = ['selfServiceName', ...(api === plane.owner ? ['organizationSuspend'] : [])];
+      const operations = OPERATIONS.filter(({ field }) => !allowed.includes(field.name));
       for await (const { query, text } of sweep(api, ['victim', ownSlug], operations)) {
         expect(
           hidden.filter((word) => text.includes(word)),
@@ -225,6 +226,7 @@ describe('every field of the API', () => {
       'ownPasswordChange',
       'ownPasswordReset',
       'ownPasswordResetRequest',
+      'selfServiceName',
     ]);
   });
 

@@ -2,6 +2,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { hasReleasedCommit, releasedAgent } from '@/cli/scripts/released-agent';
 import { TenantApi } from '@/test/support/api';
 import { perlTacacs, radclient } from '@/test/support/clients';
+import { eapol, trustingBuiltInCa, vlanOfEap } from '@/test/support/eapol';
 import { startPlane } from '@/test/support/plane';
 import { agentProcess } from '@/test/support/product';
 import { FAIL, PASS, startScapy } from '@/test/support/scapy';
@@ -24,7 +25,7 @@ afterAll(() => plane.stop());
 async function guideScene(tenantInput = {}) {
   const scene = await newScene(plane, {}, {}, tenantInput);
   const { tenant } = scene;
-  const site = await scene.addSite();
+  const site = await trustingBuiltInCa(tenant, await scene.addSite());
   const trySave = async (kind, input, more = {}) => (await tenant.mutate('guideSave', { kind, input, ...more })).errors;
   return {
     ...scene,
@@ -43,7 +44,10 @@ async function guideScene(tenantInput = {}) {
   };
 }
 
+/** A switch port logs in by PEAP, and the rest by PAP. */
 async function vlanOf(site, name, attributes) {
+  if (attributes === WIRED)
+    return vlanOfEap(await eapol(site, 'PEAP (EAP-MSCHAPv2)', { name, flags: ['-N', '61:d:15'] }));
   const { reply, attributes: given } = await radclient(site, {
     'User-Name': name,
     'User-Password': PASSWORD,
@@ -52,7 +56,7 @@ async function vlanOf(site, name, attributes) {
   return reply === 'Accept' ? (/Group-Id:0 = "(\w+)"/.exec(given.join())?.[1] ?? 'none') : reply;
 }
 
-describeWith(['freeradius-utils', 'python3-scapy'], 'guided set-ups', () => {
+describeWith(['freeradius-utils', 'eapoltest', 'python3-scapy'], 'guided set-ups', () => {
   test('Wi-Fi is one revision, gives each group its VLAN on its SSID alone, and can be opened again', async () => {
     const { tenant, save, state, members, vlan } = await guideScene();
     const before = await tenant.get('revision');
@@ -161,18 +165,67 @@ describeWith(['freeradius-utils', 'python3-scapy'], 'guided set-ups', () => {
   test('PEAP has new passwords stored encrypted, and counts the hashed ones until they are replaced', async () => {
     const { tenant, apply, save, members, state } = await guideScene({ defaultPasswordStorage: 'HASHED' });
     await apply({ identityGroups: [{ path: 'Sales' }, { path: 'Admins' }] });
-    await members({ ann: 'Sales', root: 'Admins' });
+    await members({ ann: 'Sales', late: 'Admins', root: 'Admins' });
     await save('WIFI', { rows: [{ group: 'Sales' }], peap: true });
-    expect(await state('WIFI')).toMatchObject({ peap: true, hashedUsers: 1 });
+    await apply({ users: [{ name: 'late', identityGroup: 'Sales' }] });
+    expect(await state('WIFI')).toMatchObject({ peap: true, hashedUsers: 2 });
     const storages = [];
-    for (const name of ['ann', 'root']) {
+    for (const name of ['ann', 'late', 'root']) {
       const { id } = await tenant.find('user', name);
       storages.push(
         (await tenant.must('userPasswordReset', { id, password: `${PASSWORD}8` }, 'user { passwordStorage }')).user
           .passwordStorage,
       );
     }
-    expect([storages, (await state('WIFI')).hashedUsers]).toEqual([['ENCRYPTED', 'HASHED'], 0]);
+    expect([storages, (await state('WIFI')).hashedUsers]).toEqual([['ENCRYPTED', 'ENCRYPTED', 'HASHED'], 0]);
+  });
+
+  test('goes into the service that its requests reach, and never guesses between several', async () => {
+    const { tenant, apply, save, trySave, members, vlan, state } = await guideScene();
+    const is = (attribute, value) => ({ attribute, operator: 'equals', value });
+    const select = (condition, authorization) =>
+      apply({
+        accessServices: [{ name: 'Wireless', authorization }],
+        serviceSelection: [{ name: 'Wireless', first: true, condition, targetService: 'Wireless' }],
+      });
+    const input = { rows: [{ group: 'Sales', vlan: '10' }], closeDefault: true };
+    await select(is('RADIUS.NAS-Port-Type', 19), [{ name: 'Default', permit: true }]);
+    expect(await trySave('WIFI', input)).toMatchObject([
+      { field: 'serviceId', message: expect.stringContaining('Default Network Access, Wireless') },
+    ]);
+    await select(is('Request.Access', 'Wireless'), [{ name: 'Everyone', condition: is('Request.Protocol', 'RADIUS') }]);
+    expect(await trySave('WIFI', input)).toMatchObject([
+      { field: 'closeDefault', message: expect.stringContaining('Everyone') },
+    ]);
+    await select(is('Request.Access', 'Wireless'), [{ name: 'Everyone', status: 'DISABLED' }]);
+    await save('WIFI', input);
+    await members({ ann: 'Sales', cy: 'All Groups' });
+    expect([await vlan('ann', WIFI), await vlan('cy', WIFI), await vlan('cy', WIRED)]).toEqual([
+      '10',
+      'Reject',
+      'none',
+    ]);
+    expect([(await state('WIRED')).defaultOpen, await tenant.get('guide(kind: WIFI) { service }')]).toEqual([
+      true,
+      { service: 'Wireless' },
+    ]);
+  });
+
+  test("a firewall's VPN login that calls its port Ethernet is a VPN login, and no 802.1X", async () => {
+    const { tenant, save, members, vlan } = await guideScene();
+    await save('WIRED', { rows: [{ group: 'Office', vlan: '10' }], closeDefault: true });
+    await save('VPN', {
+      rows: [{ group: 'Remote' }],
+      gatewayIds: [(await tenant.find('device', LOOPBACK_DEVICE.name)).id],
+    });
+    await members({ ann: 'Office', bo: 'Remote' });
+    const openVpn = { ...WIRED, 'Service-Type': 'Login-User' };
+    expect([
+      await vlan('ann', openVpn),
+      await vlan('bo', openVpn),
+      await vlan('ann', WIRED),
+      await vlan('bo', WIRED),
+    ]).toEqual(['Reject', 'none', '10', 'Reject']);
   });
 
   test('VPN is for its gateways alone, and never for a login to the gateway itself', async () => {
@@ -233,6 +286,7 @@ describeWith(['freeradius-utils', 'python3-scapy'], 'guided set-ups', () => {
       'show running-config all',
       'show startup-config',
       'show tech-support',
+      'show snmp community',
       'show version | redirect flash:x',
     ])
       expect([await runs('ann', command), await runs('bo', command)], command).toEqual([true, false]);
@@ -259,7 +313,7 @@ describeWith(['freeradius-utils', 'python3-scapy'], 'guided set-ups', () => {
   test.runIf(hasReleasedCommit())('the released agent enforces them alike', async () => {
     const { tenant, save, members } = await guideScene();
     const released = await agentProcess(plane.url, tenant, {}, [process.execPath, await releasedAgent()]);
-    const site = Object.assign(released, { radiusSecret: RADIUS_SECRET });
+    const site = await trustingBuiltInCa(tenant, Object.assign(released, { radiusSecret: RADIUS_SECRET }));
     await save('WIFI', { rows: [{ group: 'Sales', vlan: '10' }], ssids: ['Staff', 'A.B'], closeDefault: true });
     await save('WIRED', { rows: [{ group: 'Sales', vlan: '11' }] });
     await members({ ann: 'Sales' });
@@ -269,5 +323,14 @@ describeWith(['freeradius-utils', 'python3-scapy'], 'guided set-ups', () => {
     for (const attributes of [WIFI, WIRED, VPN, { ...WIFI, 'Called-Station-Id': '0200000000aa:AxB' }])
       answers.push(await vlanOf(site, 'ann', attributes));
     expect(answers).toEqual(['10', '11', 'Reject', 'Reject']);
+
+    // It logs no Aruba-Essid-Name, so a replay must not take that for absent.
+    expect(await vlanOf(site, 'ann', { 'NAS-Port-Type': 19, 'Aruba-Essid-Name': 'Staff' })).toBe('10');
+    await expect.poll(async () => (await tenant.get('authenticationEvents { totalCount }')).totalCount).toBe(5);
+    await new TenantApi(tenant.api, `${tenant.slug}~draft`).must('guideSave', {
+      kind: 'WIFI',
+      input: { rows: [{ group: 'Sales', vlan: '10' }], ssids: ['Other'] },
+    });
+    expect(await tenant.get('policyReplay { loses unjudged }')).toMatchObject({ loses: 1, unjudged: 2 });
   });
 });

@@ -140,7 +140,7 @@ test("a tenant's template holds nothing of its own, says so, and is the same fro
     '2099',
     'Roaming',
     'sequence Everyone',
-    'rule Boss',
+    'condition The boss',
   ])
     expect(draft.leftOut.join('\n')).toContain(words);
   const clean = (yaml, by = plane.owner) =>
@@ -162,8 +162,9 @@ test('a copy has the values that were given, no default that its source lacks, a
     SSID: 'Second',
   });
   const { errors, toDo } = await create('second', { tenant: 'first', variables }, { retentionDays: 20 });
-  expect([errors, toDo.length]).toEqual([[], 5]);
+  expect([errors, toDo.length]).toEqual([[], 6]);
   const copy = await dumpOf('second');
+  expect(copy.namedConditions).toMatchObject([{ condition: { value: '(left out)' } }]);
   expect(copy).toMatchObject({
     settings: { name: 'second', defaultPasswordStorage: 'ENCRYPTED', timeZone: 'Europe/Oslo', retentionDays: 20 },
     accountPolicy: { expiresOn: null, maxFailedAttempts: 4, forbiddenWords: ['second', 'winter'] },
@@ -212,7 +213,7 @@ test('a copy has the values that were given, no default that its source lacks, a
     identity: [{ identityStore: 'Everyone', onProcessFailed: 'DROP' }],
     groupMapping: [{ condition: is('Directory.ExternalGroups', 'cn=it') }, {}],
     authorization: [
-      { name: 'Boss', permit: false },
+      { name: 'Boss' },
       { name: 'Sales', permit: false },
       { name: 'Oslo', permit: true },
       { permit: false },
@@ -290,4 +291,44 @@ test("another tenant's dump does not rename a tenant, and a new name in its own 
   expect([await to.get('name'), await to.get('timeZone')]).toEqual(['To', 'Asia/Tokyo']);
   await to.apply({ settings: { name: 'To and fro' } });
   expect(await to.get('name')).toBe('To and fro');
+});
+
+test('a name that is favoured goes, one that is kept out stays, and the rest of a condition holds as it did', async () => {
+  const source = await plane.owner.newTenant('personal');
+  const names = (operator, ...value) => ({ attribute: 'Request.UserName', operator, value });
+  await source.apply({
+    identityGroups: [{ path: 'Guests' }],
+    authorizationProfiles: [
+      { name: 'Tunnel', replyAttributes: [{ name: 'Cisco-AVPair', value: 'ipsec:tunnel-password=SECRETKEY1' }] },
+    ],
+    accessServices: [
+      {
+        name: 'Default Network Access',
+        groupMapping: [
+          {
+            name: 'Guests',
+            condition: { any: [is('Request.Access', 'Wireless'), is('Device.Name', 'lobby-ap')] },
+            identityGroup: 'Guests',
+          },
+        ],
+        exceptions: [
+          { name: 'Only these', condition: names('notIn', 'admin', 'j.smith'), permit: false },
+          { name: 'Never root', condition: names('in', 'root'), permit: false },
+        ],
+      },
+    ],
+  });
+  expect((await source.get('asTemplate { yaml }')).yaml).not.toMatch(/lobby-ap|j\.smith|SECRETKEY1/);
+  const { errors, toDo } = await create('impersonal', {
+    tenant: 'personal',
+    variables: variablesOf({ TUNNEL_KEY: 'another' }),
+  });
+  expect([errors, toDo]).toEqual([
+    [],
+    [expect.stringMatching(/^Guests named/), expect.stringMatching(/^Only these named/)],
+  ]);
+  expect(named((await dumpOf('impersonal')).accessServices)['Default Network Access']).toMatchObject({
+    groupMapping: [{ status: 'ENABLED', condition: { any: [{ value: 'Wireless' }, { value: '(left out)' }] } }, {}],
+    exceptions: [{ condition: names('notIn', '(left out)'), permit: false }, { condition: names('in', 'root') }],
+  });
 });

@@ -64,6 +64,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils', 'eapoltest'], 'the 
     await link('Add this device');
     await fill(page, { name: 'branch', radiusSecret: LOOPBACK_DEVICE.radiusSecret });
     await press(page, 'Create device');
+    await press(page, 'Done');
     await see(page.getByRole('row', { name: /branch/ })).toContainText('127.0.0.1');
     await site.synced();
     expect(await mab(site, '0a0000000001')).toBe('Reject');
@@ -100,6 +101,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils', 'eapoltest'], 'the 
     await page.getByRole('dialog').getByRole('button', { name: 'Publish' }).click();
     await expect.poll(bob).toBe('Reject');
     await see(page).toHaveURL(/acme\/policy$/);
+    await press(page, 'More');
     await link('History');
     await press(page, `${revision}`);
     await press(page, 'Roll back to this revision');
@@ -139,7 +141,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils', 'eapoltest'], 'the 
     await press(page, 'Search everything');
     await page.getByPlaceholder('A page, a tenant').fill('alice');
     await page.getByRole('button', { name: /User of Globex/ }).click();
-    await see(page).toHaveURL(/globex\/users\?open=/);
+    await see(page).toHaveURL(/globex\/users\/[\w-]{36}$/);
     await page.goto('/t/acme/reports');
     await choose(page, 'Outcome', 'Failed');
     await see(page).toHaveURL(/outcome=FAILED/);

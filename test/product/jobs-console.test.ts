@@ -3,7 +3,7 @@ import { choose, fill, press, see } from '@/test/support/browser';
 import { withinClicks } from '@/test/support/clicks';
 import { mab, pap, radclient } from '@/test/support/clients';
 import { withConsole } from '@/test/support/console';
-import { eapol, issue, trustingBuiltInCa } from '@/test/support/eapol';
+import { eapol, issue, trustingBuiltInCa, vlanOfEap } from '@/test/support/eapol';
 import { COLLEAGUE_PASSWORD, invitationLink } from '@/test/support/people';
 import { agentProcess } from '@/test/support/product';
 import { PASS, startScapy } from '@/test/support/scapy';
@@ -38,9 +38,7 @@ async function job(most, work) {
 
 async function peap(name, password = PASSWORD) {
   const flags = ['-M', '02:00:00:aa:bb:07', '-N', '30:s:02-00-00-00-00-AA:Office'];
-  const { reply, stdout } = await eapol(site, 'PEAP (EAP-MSCHAPv2)', { name, password, flags });
-  const [, hex] = /Tunnel-Private-Group-Id\).*\n\s*Value: (\w+)/.exec(stdout) ?? [];
-  return hex ? `${reply} ${Buffer.from(hex, 'hex')}` : reply;
+  return vlanOfEap(await eapol(site, 'PEAP (EAP-MSCHAPv2)', { name, password, flags }));
 }
 
 describeWith(
@@ -91,7 +89,7 @@ describeWith(
         await addUser('Works', 'bo');
       });
       await see(page.getByText('Waiting for a login')).toBeVisible();
-      expect([await peap('ann'), await peap('bo')]).toEqual(['Accept 10', 'Accept 20']);
+      expect([await peap('ann'), await peap('bo')]).toEqual(['10', '20']);
       await see(page.getByText(/It works: \w+ logged in at core-switch, and got VLAN [12]0/)).toBeVisible();
       expect(await pap(site, 'ann', PASSWORD)).toBe('Reject');
     });
@@ -175,7 +173,7 @@ describeWith(
       await see(desk.getByRole('status').filter({ hasText: /^Enabled/ })).toBeVisible();
       await desk.close();
       await synced();
-      expect(await peap('ann')).toBe('Accept 10');
+      expect(await peap('ann')).toBe('10');
     });
 
     test('names lead to their pages, and an entry of the log has a link', async () => {

@@ -229,6 +229,9 @@ describeWith(['slapd', 'ldap-utils', 'openssl', 'freeradius-utils'], 'connecting
     expect([await roleOf('alice'), await roleOf('bulk1')]).toEqual(['Staff', 'Reject']);
     expect((await connect({ mappings: [OPERATORS, STAFF] })).warnings).toEqual([]);
     expect(await roleOf('alice')).toBe('Operators');
+    await apply({ users: [{ name: 'alice', passwordStore: 'Lab', identityGroup: 'Staff' }] });
+    expect(await roleOf('alice')).toBe('Staff');
+    await tenant.remove('user', 'alice');
     await connect({ mappings: [] });
     expect(await roleOf('alice')).toBe('Reject');
   });
@@ -266,6 +269,21 @@ describeWith(['slapd', 'ldap-utils', 'openssl', 'freeradius-utils'], 'connecting
     });
     expect((await tenant.find('identityGroup', 'All Groups:Staff', 'beyondHelpdesk')).beyondHelpdesk).toBe(true);
     expect((await standing('standing { services }')).standing.services).toEqual([ADMIN]);
+  });
+
+  test('logins to devices by RADIUS are device administration too', async () => {
+    const { connect, apply } = await setUp();
+    const parts = Object.entries({ 'Request.Protocol': 'RADIUS', 'Request.Access': 'Administration' });
+    const condition = { all: parts.map(([attribute, value]) => ({ attribute, operator: 'equals', value })) };
+    await apply({
+      accessServices: [
+        { name: 'Switches', authorization: [{ name: 'Default', permit: true }] },
+        { name: ADMIN, authorization: [{ name: 'Default', permit: false }] },
+      ],
+      serviceSelection: [{ name: 'Switches', first: true, condition, targetService: 'Switches' }],
+    });
+    expect((await connect({})).services).toEqual([NETWORK]);
+    expect(refusal(await connect({ deviceAdministration: true }))).toMatch(/Switches gives a shell/);
   });
 
   test('in a draft, nobody gets in until it is published', async () => {

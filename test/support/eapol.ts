@@ -157,3 +157,9 @@ export async function issue(tenant, commonName, input = {}) {
     keyFile: fileOf(Buffer.from(issued.pkcs12, 'base64'), 'key.p12'),
   };
 }
+
+/** The VLAN of an accept, "none" for one without, or else the reply. */
+export function vlanOfEap({ reply, stdout }) {
+  const [, hex] = /Tunnel-Private-Group-Id\).*\n\s*Value: (\w+)/.exec(stdout) ?? [];
+  return reply === 'Accept' ? (hex ? Buffer.from(hex, 'hex').toString() : 'none') : reply;
+}

@@ -1,4 +1,4 @@
-import { KEPT_ATTRIBUTES, KEPT_VENDOR_ATTRIBUTE, MAX_EVIDENCE } from '@/core/policy/evidence';
+import { KEEPS_ALL, KEPT_ATTRIBUTES, KEPT_VENDOR_ATTRIBUTE, MAX_EVIDENCE } from '@/core/policy/evidence';
 import type { SharedSecret } from '@/edge-agent/codecs/crypto/md5';
 import type { RadiusPacket } from '@/edge-agent/codecs/radius/packet';
 import type { AaaServer } from '@/edge-agent/login/aaa-server';
@@ -31,5 +31,5 @@ const KEPT = Uint8Array.from({ length: 256 }, (_, type) => Number(KEPT_ATTRIBUTE
 
 /** For the log. */
 export function keepEvidence({ request, packet }: Exchange): void {
-  request.keptAttributes = packet.excerpt(KEPT, KEPT_VENDOR_ATTRIBUTE, MAX_EVIDENCE / 2);
+  request.keptAttributes = KEEPS_ALL + (packet.excerpt(KEPT, KEPT_VENDOR_ATTRIBUTE, MAX_EVIDENCE / 2) ?? '');
 }

@@ -21,6 +21,9 @@ export async function writeMappings(
   const before = await rulesOfTable(scope.tx, table);
   const groupOf = (each: Rule): string => foldName(mappedGroupOf(directory, each) ?? '');
   const isOwn = (each: Rule): boolean => each.description === MAPPING_NOTE && groupOf(each) !== '';
+  const internal = await scope.tx.identityStore.findFirstOrThrow({ where: { type: 'INTERNAL_USERS' } });
+  // An internal user whose password the directory checks keeps the groups that they were given here.
+  const external = { attribute: 'Identity.Store', operator: 'notEquals', value: internal.name };
   const taken: { name: string }[] = [...before];
   const warnings: string[] = [];
   const edits: Edit<Rule>[] = [];
@@ -32,7 +35,9 @@ export async function writeMappings(
       if (previous.status !== 'ENABLED') warnings.push(`The rule ${previous.name} of ${service.name} is not enabled.`);
     } else if (!other) {
       const name = freeName(`${directory.name}: ${shortGroupName(directoryGroup)}`.slice(0, 60).trim(), taken);
-      const condition = { attribute: groupsAttribute(directory), operator: 'equals', value: directoryGroup };
+      const condition = {
+        all: [{ attribute: groupsAttribute(directory), operator: 'equals', value: directoryGroup }, external],
+      };
       taken.push({ name });
       edits.push({ input: { ...table, name, description: MAPPING_NOTE, condition, identityGroupId } });
     } else if (other.identityGroupId !== identityGroupId)

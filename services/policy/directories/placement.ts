@@ -1,5 +1,6 @@
 import { InputError } from '@/core/errors';
-import { SHELL_REQUESTS } from '@/core/policy/reach';
+import { ACCESS_TYPES } from '@/core/policy/connection';
+import { over, SHELL_REQUESTS } from '@/core/policy/reach';
 import type { PolicySource } from '@/core/policy/source';
 import type { StoreRecord } from '@/core/records';
 import { DIRECTORY_TYPES, TOKEN_TYPES } from '@/core/stores/kinds';
@@ -47,9 +48,20 @@ function extended(source: PolicySource, service: Service, directory: StoreRecord
   };
 }
 
+/** Those that TACACS+ reaches, and those that RADIUS reaches only for a login to the device itself. */
+function shellServices(source: PolicySource, open = false): Service[] {
+  const network = ACCESS_TYPES.flatMap((access) =>
+    access === 'Administration' ? [] : servicesOf(source, over(access, PASSWORD_REQUESTS)),
+  );
+  const byRadius = servicesOf(source, over('Administration', PASSWORD_REQUESTS), open).filter(
+    (service) => !network.includes(service),
+  );
+  return [...servicesOf(source, SHELL_REQUESTS, open), ...byRadius];
+}
+
 export function placeDirectory(source: PolicySource, directory: StoreRecord, deviceAdministration: boolean): Placement {
-  const shells = servicesOf(source, SHELL_REQUESTS);
-  const [open] = deviceAdministration ? servicesOf(source, SHELL_REQUESTS, true) : [];
+  const shells = shellServices(source);
+  const [open] = deviceAdministration ? shellServices(source, true) : [];
   if (open)
     throw InputError.of(
       'deviceAdministration',
@@ -59,7 +71,7 @@ export function placeDirectory(source: PolicySource, directory: StoreRecord, dev
   for (const service of new Set([...servicesOf(source, PASSWORD_REQUESTS), ...(deviceAdministration ? shells : [])])) {
     let sequence = extended(source, service, directory);
     if (sequence && typeof sequence !== 'string' && !deviceAdministration && shells.includes(service))
-      sequence = 'it also takes TACACS+, and device administration was not asked for';
+      sequence = 'it takes logins to devices, and device administration was not asked for';
     if (typeof sequence === 'string')
       placement.warnings.push(`${directory.name} was not added to ${service.name}: ${sequence}.`);
     else if (sequence) placement.changes.push({ ruleId: identityRules(source, service).at(-1)?.id ?? '', sequence });

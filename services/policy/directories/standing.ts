@@ -73,7 +73,9 @@ export function groupsAttribute({ name }: StoreRecord): string {
 
 /** The directory group of a rule that asks for that and nothing else. */
 export function mappedGroupOf(store: StoreRecord, { condition }: Rule): string | undefined {
-  const { attribute = '', operator, value } = (condition ?? {}) as Partial<Comparison>;
+  const [first, second, third] = (condition as { all?: Partial<Comparison>[] } | null)?.all ?? [];
+  const tested = second?.attribute === 'Identity.Store' && !third ? first : condition;
+  const { attribute = '', operator, value } = (tested ?? {}) as Partial<Comparison>;
   const fits = foldName(attribute) === foldName(groupsAttribute(store)) && operator === 'equals';
   return fits && typeof value === 'string' ? value : undefined;
 }

@@ -4,6 +4,7 @@ import { InputError } from '@/core/errors';
 import { parseCreate } from '@/core/fields';
 import { templateLinkFields } from '@/core/organization/shared';
 import { textsOf } from '@/core/templates/document';
+import { NAMES_TAKEN_OUT } from '@/core/templates/own-parts';
 import type { Variable } from '@/core/templates/variables';
 import { suggestionsIn } from '@/core/templates/variables';
 import { variablesIn } from '@/core/yaml/document';
@@ -63,6 +64,12 @@ async function keepOwnWords({ tx }: ChangeScope, { kinds }: Named): Promise<void
     input.forbiddenWords = [...forbiddenWords, ...textsOf(input.forbiddenWords)];
 }
 
+function withoutNames({ kinds, tables }: Named): string[] {
+  return [...(kinds.get('namedCondition') ?? []), ...tables.flatMap(({ items }) => items)]
+    .filter(({ input }) => input.description === NAMES_TAKEN_OUT)
+    .map(({ input }) => `${input.name} named people or devices of the source. Give it this customer's, or delete it.`);
+}
+
 /** At the variable on its line, if there is one. */
 function asProblem({ yaml }: Filled, { line, column, message }: RowProblem): Problem {
   const [variable] = variablesIn(yaml.split('\n')[(line ?? 0) - 1] ?? '');
@@ -92,7 +99,7 @@ export async function createTenantFrom(
     // What was asked for outright wins.
     for (const key of Object.keys(input)) if (input[key] != null) delete named.settings?.input[key];
     if (!templateId) await keepOwnWords(scope, named);
-    toDo = await addStandIns(scope, named, yaml);
+    toDo = [...(await addStandIns(scope, named, yaml)), ...withoutNames(named)];
     const problems = await applyWithin(scope, text, named, isWholePolicy(named));
     if (problems.length > 0) throw new InputError(problems.map((problem) => asProblem(applied, problem)));
     const { tx, tenant, now } = scope;

@@ -22,7 +22,10 @@ function Inverse({ slug, revision }: { slug: string; revision: number }): ReactN
   });
   return (
     <Stack gap="xs">
-      <div>This reaches every agent at once, as a new revision. Later revisions stay.</div>
+      <div>
+        This reaches every agent at once, as a new revision. Later revisions stay, and so do groups, hosts and settings,
+        which are no part of the policy.
+      </div>
       {error && <Alert color="red">{error.message}</Alert>}
       {data?.tenant ? (
         <Changes changes={data.tenant.policyDiff} />

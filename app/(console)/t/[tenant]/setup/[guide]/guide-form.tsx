@@ -25,8 +25,8 @@ import { DAY } from '@/core/time';
 import { foldName } from '@/core/values/text';
 
 const SAVE = graphql(
-  `mutation SaveGuide($tenant: String!, $kind: GuideKind!, $input: GuideInput!, $version: String, $overwrite: Boolean) {
-    guideSave(tenant: $tenant, kind: $kind, input: $input, version: $version, overwrite: $overwrite) { errors { ...Errors } }
+  `mutation SaveGuide($tenant: String!, $kind: GuideKind!, $input: GuideInput!, $serviceId: ID, $version: String, $overwrite: Boolean) {
+    guideSave(tenant: $tenant, kind: $kind, input: $input, serviceId: $serviceId, version: $version, overwrite: $overwrite) { errors { ...Errors } }
   }`,
   [ERRORS],
 );
@@ -154,6 +154,7 @@ export function GuideForm({ kind, state }: { kind: GuideKind; state: GuideState 
       tenant: policySlug,
       kind,
       input,
+      serviceId: state.serviceId,
       version: state.version,
       overwrite: state.edited.length > 0,
     });

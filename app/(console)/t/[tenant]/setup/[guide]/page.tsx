@@ -1,11 +1,12 @@
 'use client';
 
-import { Alert, Paper, Stack } from '@mantine/core';
+import { Alert, Paper, Select, Stack } from '@mantine/core';
 import { notFound, useParams } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { Page } from '@/app/_components/display';
 import { TenantLink } from '@/app/_components/links';
 import { GUIDE_PURPOSES, useGuide } from '@/app/_lib/guides';
+import { useUrlState } from '@/app/_lib/use-url-state';
 import { KindEditor } from '@/app/(console)/t/[tenant]/[entity]/entity-editor';
 import { user } from '@/core/entities/user';
 import { valuesOf } from '@/core/fields';
@@ -14,7 +15,8 @@ import { GuideForm } from './guide-form';
 import { NextSteps } from './next-steps';
 
 function Guide({ kind }: { kind: GuideKind }): ReactNode {
-  const { data: state, error } = useGuide(kind);
+  const [params, setParams] = useUrlState();
+  const { data: state, error } = useGuide(kind, params.get('service'));
   const rules = <TenantLink page={`policy?service=${state?.serviceId}`}>See the rules</TenantLink>;
   return (
     <Page
@@ -23,7 +25,18 @@ function Guide({ kind }: { kind: GuideKind }): ReactNode {
       within={<TenantLink page="setup">Set up</TenantLink>}
     >
       {error && <Alert color="red">{error.message}</Alert>}
-      {state && !state.serviceId && (
+      {state && (state.services.length > 1 || (!state.serviceId && state.services.length > 0)) && (
+        <Select
+          label="Access service"
+          description="Service selection can send such a request to several. Each has rules of its own."
+          maw={420}
+          allowDeselect={false}
+          data={state.services.map(({ id, name }) => ({ value: id, label: name }))}
+          value={state.serviceId}
+          onChange={(service) => setParams({ service })}
+        />
+      )}
+      {state?.services.length === 0 && (
         <Alert color="red">
           No such request gets as far as authorization. Look at service selection and the identity rules, under{' '}
           <TenantLink page="policy">Rules</TenantLink>.
@@ -36,6 +49,11 @@ function Guide({ kind }: { kind: GuideKind }): ReactNode {
               {state.edited.join(', ')}. Saving here undoes those edits. To keep one as it is, rename it. {rules}.
             </Alert>
           )}
+          {state.openRule && (
+            <Alert color="orange" py="xs">
+              The rule {state.openRule} lets in whoever is left, in these groups or not. {rules}.
+            </Alert>
+          )}
           {state.rulesAbove.length > 0 && (
             <Alert color="gray" py="xs">
               These rules of {state.service} are tried first, and may decide instead: {state.rulesAbove.join(', ')}.{' '}
@@ -43,7 +61,7 @@ function Guide({ kind }: { kind: GuideKind }): ReactNode {
             </Alert>
           )}
           <Paper withBorder p="md">
-            <GuideForm key={`${state.version} ${state.defaultOpen}`} kind={kind} state={state} />
+            <GuideForm key={`${state.serviceId} ${state.version} ${state.defaultOpen}`} kind={kind} state={state} />
           </Paper>
           {state.rows.length > 0 && <NextSteps kind={kind} state={state} />}
         </Stack>
