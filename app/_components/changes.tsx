@@ -3,6 +3,9 @@ import type { ResultOf } from 'gql.tada';
 import type { ReactNode } from 'react';
 import { Blank } from '@/app/_components/display';
 import { graphql } from '@/app/_lib/api';
+import { ENTITIES } from '@/core/entities';
+import { fileName } from '@/core/entities/definition';
+import { plainCondition } from '@/core/policy/plain-words';
 import { capitalize } from '@/core/values/text';
 import { words } from './audit-log';
 import { Status } from './display';
@@ -18,9 +21,32 @@ const VERBS: Record<string, [color: string, label: string]> = {
   delete: ['FAILED', 'Deleted'],
 };
 
-function Fields({ change: { action, fields } }: { change: Change }): ReactNode {
-  // Of a new item, the switches that are off say nothing.
-  const shown = action === 'create' ? fields.filter(({ after }) => after !== 'false') : fields;
+const RULE_LABELS: Record<string, string> = { permit: 'Access', place: 'Position in the table' };
+
+/** Under the labels of the item's form, with its words for the values. */
+function plainFields({ action, kind, name, fields }: Change): Change['fields'] {
+  const own = Object.entries(ENTITIES.find((entity) => entity.kind === kind)?.fields ?? {});
+  return fields.flatMap(({ field: key, before, after }) => {
+    const [, field] = own.find(([each, definition]) => fileName(each, definition) === key) ?? [];
+    const isAccess = kind === 'rule' && key === 'permit';
+    function plain(value: string | null): string | null {
+      if (value === null) return null;
+      if (isAccess) return value === 'true' ? 'Permit' : 'Deny';
+      if (field?.type === 'boolean') return value === 'true' ? 'On' : 'Off';
+      if (field?.type === 'condition') return plainCondition(value);
+      return field?.choice?.values[value] ?? value;
+    }
+    // Of a new item, the switches that are off say nothing, nor does the table that its title names.
+    const inTitle = kind === 'rule' && key === 'table' && name.endsWith(`${plain(after)})`);
+    if (action === 'create' && (inTitle || (after === 'false' && !isAccess))) return [];
+    const label = (kind === 'rule' && RULE_LABELS[key]) || (field?.label ?? capitalize(words(key)));
+    return { field: label, before: plain(before), after: plain(after) };
+  });
+}
+
+function Fields({ change }: { change: Change }): ReactNode {
+  const { action } = change;
+  const shown = plainFields(change);
   if (action === 'delete' || shown.length === 0) return null;
   return (
     <Table
@@ -33,8 +59,8 @@ function Fields({ change: { action, fields } }: { change: Change }): ReactNode {
       <Table.Tbody>
         {shown.map(({ field, before, after }) => (
           <Table.Tr key={field} style={{ verticalAlign: 'top' }}>
-            <Table.Th scope="row" w={170} fw={400} c="dimmed" pl={0}>
-              {capitalize(words(field))}
+            <Table.Th scope="row" w={{ base: 110, sm: 170 }} fw={400} c="dimmed" pl={0}>
+              {field}
             </Table.Th>
             <Table.Td>
               {action !== 'create' && <>{before === null ? <Blank /> : <del>{before}</del>} → </>}

@@ -6,6 +6,7 @@ import type { ReactNode } from 'react';
 import { graphql } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
 import type { Explanation } from '@/core/log/results';
+import { plainCondition } from '@/core/policy/plain-words';
 
 export const STEP = graphql('fragment Steps on Step { stage subject ruleId outcome text }');
 
@@ -44,7 +45,7 @@ function Steps({ steps }: { steps: Step[] }): ReactNode {
               )}
             </Text>
             <Text size="sm" c={outcome === 'SKIPPED' ? 'dimmed' : undefined}>
-              {text}
+              {ruleId ? plainCondition(text) : text}
             </Text>
           </Timeline.Item>
         );

@@ -1,4 +1,4 @@
-import { DEFAULT_RULE, type WARNING_KIND } from '@/core/entities/policy-vocabulary';
+import { DEFAULT_RULE, WARNING_KIND } from '@/core/entities/policy-vocabulary';
 import { PROTOCOL, type Protocol } from '@/core/log/results';
 import type { SyncRecord } from '@/core/records';
 import type { Condition } from '@/core/values/condition';
@@ -6,13 +6,19 @@ import { foldName } from '@/core/values/text';
 import { vlanWarning } from '@/core/values/vlan-range';
 import { Catalog } from './catalog';
 import { type Claim, casesOf, Effort, Exhausted, type Formula, follows, formulaOf, narrowed } from './claims';
+import { permitAbove, type RuleClaims } from './late-denial';
 import { fitsProtocol, protocolsOf, RADIUS_REQUESTS, routesOf, SHELL_REQUESTS } from './reach';
 import type { PolicySource } from './source';
 
 // What is allowed in a policy, and unlikely to be meant. A warning is never a guess.
 
+export const POLICY_WARNING = {
+  ...WARNING_KIND,
+  values: { ...WARNING_KIND.values, LATE_DENIAL: 'A denial stands below a permit that takes the same people first' },
+} as const;
+
 export interface PolicyWarning {
-  kind: keyof typeof WARNING_KIND.values;
+  kind: keyof typeof POLICY_WARNING.values;
   ruleId: string | null;
   authorizationProfileId: string | null;
   name: string;
@@ -21,11 +27,6 @@ export interface PolicyWarning {
 
 type RuleRecord = SyncRecord<'rule'>;
 type Finding = Pick<PolicyWarning, 'kind' | 'message'>;
-
-interface Row {
-  rule: RuleRecord;
-  formula: Formula;
-}
 
 const BOTH: Protocol[] = ['RADIUS', 'TACACS'];
 const NAMED = 3;
@@ -45,13 +46,11 @@ function shadowedBy(rules: RuleRecord[], own: RuleRecord): Finding {
 /** Why a rule can never match, if that is certain. `protocols` has a claim for each that reaches its table. */
 function whyNever(
   source: PolicySource,
-  { rule, formula }: Row,
-  earlier: Row[],
+  { rule, cases }: RuleClaims,
+  earlier: RuleClaims[],
   protocols: Map<Protocol, Claim>,
 ): Finding | undefined {
   const { condition } = rule;
-  // Of a condition that is too large to take apart, nothing is assumed.
-  const cases = (casesOf(formula) ?? [[]]).map(narrowed).filter((claims) => claims !== null);
   if (cases.length === 0)
     return { kind: 'CONTRADICTORY', message: 'It never matches: its condition contradicts itself.' };
   const possible = [...protocols]
@@ -75,6 +74,19 @@ function whyNever(
   return shadowedBy([...takers], rule);
 }
 
+function lateDenial({ name, table }: RuleRecord, own: RuleRecord): Finding {
+  const isException = table === 'EXCEPTION';
+  const cure = !isException
+    ? 'Move this denial above it, or make it an exception.'
+    : own.table === table
+      ? 'Move this denial above it.'
+      : 'Make this denial an exception, above that one.';
+  return {
+    kind: 'LATE_DENIAL',
+    message: `The ${isException ? 'exception' : 'rule'} "${name}" comes first, and lets the same people in wherever both match. ${cure}`,
+  };
+}
+
 function openDefault({ table, permit }: RuleRecord): Finding | undefined {
   return table === 'AUTHORIZATION' && permit
     ? { kind: 'OPEN_DEFAULT', message: 'The default is open: whoever gets this far is let in, whatever their group.' }
@@ -85,6 +97,10 @@ function* ruleWarnings(source: PolicySource): Generator<PolicyWarning> {
   const effort = new Effort(MAX_STEPS);
   const catalog = new Catalog(source);
   const formula = (condition: Condition): Formula => formulaOf(condition, source, catalog, effort);
+  const usual = {
+    wireless: formula({ attribute: 'Request.Access', operator: 'equals', value: 'Wireless' }) as Claim,
+    noBypass: formula({ attribute: 'Request.Method', operator: 'notEquals', value: 'MAB' }) as Claim,
+  };
   const reached = new Set(routesOf(source, [...RADIUS_REQUESTS, ...SHELL_REQUESTS]).flatMap(({ rules }) => rules));
   const isLater = ({ table }: RuleRecord): number => Number(table === 'AUTHORIZATION');
   const rules = [...source.rule.values()]
@@ -103,14 +119,23 @@ function* ruleWarnings(source: PolicySource): Generator<PolicyWarning> {
         formula({ attribute: 'Request.Protocol', operator: 'equals', value }) as Claim,
       ]),
     );
-    const earlier: Row[] = [];
+    const earlier: RuleClaims[] = [];
     for (const rule of table) {
-      const row = { rule, formula: formula(rule.condition ?? { all: [] }) };
+      const whole = formula(rule.condition ?? { all: [] });
+      // Of a condition that is too large to take apart, nothing is assumed.
+      const row = {
+        rule,
+        formula: whole,
+        cases: (casesOf(whole) ?? [[]]).map(narrowed).filter((claims) => claims !== null),
+      };
       const never = whyNever(source, row, earlier, protocols);
+      const permit = never ? undefined : permitAbove(row, earlier, usual);
       if (rule.status === 'ENABLED') earlier.push(row);
       // A default that nothing reaches does no harm.
       const isDefault = rule.name === DEFAULT_RULE && !rule.condition && rule === table.at(-1);
-      const found = isDefault ? !never && reached.has(rule) && openDefault(rule) : never;
+      const found = isDefault
+        ? !never && reached.has(rule) && openDefault(rule)
+        : (never ?? (permit && lateDenial(permit, rule)));
       if (found) yield { ...found, ruleId: rule.id, authorizationProfileId: null, name: rule.name };
     }
   }
@@ -139,4 +164,20 @@ export function policyWarnings(source: PolicySource): PolicyWarning[] {
     if (!(error instanceof Exhausted)) throw error;
   }
   return [...ofRules, ...ofProfiles];
+}
+
+/** The names of the services whose default rule turns from denying to permitting, or permits and comes into reach. */
+export function openedDefaults(before: PolicySource, after: PolicySource): string[] {
+  const openIn = (source: PolicySource): Set<string | null> =>
+    new Set(
+      policyWarnings(source)
+        .filter(({ kind }) => kind === 'OPEN_DEFAULT')
+        .map(({ ruleId }) => ruleId),
+    );
+  const [was, is] = [openIn(before), openIn(after)];
+  return [...after.rule.values()]
+    .filter((rule) => rule.name === DEFAULT_RULE && openDefault(rule))
+    .filter(({ id }) => before.rule.get(id)?.permit === false || (is.has(id) && !was.has(id)))
+    .flatMap(({ serviceId }) => after.accessService.get(serviceId ?? '')?.name ?? [])
+    .sort();
 }

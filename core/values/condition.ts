@@ -157,29 +157,23 @@ export function referencesIn(condition: Condition): [kind: string, reference: st
   return found;
 }
 
-function inWords(condition: Condition, nested: boolean, plain: boolean): string {
-  if ('not' in condition) return `not (${inWords(condition.not, false, plain)})`;
+function inWords(condition: Condition, nested: boolean): string {
+  if ('not' in condition) return `not (${inWords(condition.not, false)})`;
   if ('use' in condition) return `"${condition.use}"`;
   if ('attribute' in condition) {
     const { attribute, operator, value, other } = condition;
-    return `${(plain && everydayName(attribute)) || attribute} ${OPERATORS[operator]} ${other ?? [value ?? []].flat().join(operator === 'between' ? ' and ' : ', ')}`.trim();
+    return `${attribute} ${OPERATORS[operator]} ${other ?? [value ?? []].flat().join(operator === 'between' ? ' and ' : ', ')}`.trim();
   }
   const parts = 'all' in condition ? condition.all : condition.any;
   const joined = parts
-    .map((part) => inWords(part, parts.length > 1 || nested, plain))
+    .map((part) => inWords(part, parts.length > 1 || nested))
     .join('all' in condition ? ' and ' : ' or ');
   return nested && parts.length > 1 ? `(${joined})` : joined;
 }
 
-/** With `plain`, attributes go by their everyday names. */
-export function describeCondition(
-  condition: Condition,
-  nameOf: (id: string) => string | undefined,
-  plain = false,
-): string {
+export function describeCondition(condition: Condition, nameOf: (id: string) => string | undefined): string {
   return inWords(
     mapReferences(condition, (_kind, id) => nameOf(id) ?? id),
     false,
-    plain,
   );
 }

@@ -1,12 +1,13 @@
-import { PATH_SEPARATOR, ROOT_GROUP } from '@/core/entities/identity-group';
-import { COMMAND_GRANT, RULE_TABLE, WARNING_KIND } from '@/core/entities/policy-vocabulary';
+import { COMMAND_GRANT, RULE_TABLE } from '@/core/entities/policy-vocabulary';
 import { rule } from '@/core/entities/rule';
 import { InputError, type Problem } from '@/core/errors';
 import { OUTCOME, PROTOCOL } from '@/core/log/results';
 import type { CommandVerdict } from '@/core/policy/commands';
+import { plainCondition } from '@/core/policy/plain-words';
 import { simulationFields } from '@/core/policy/simulation';
 import { describeResult, type Step } from '@/core/policy/trace';
 import type { PolicyWarning } from '@/core/policy/warnings';
+import { POLICY_WARNING } from '@/core/policy/warnings';
 import { type Condition, describeCondition } from '@/core/values/condition';
 import { builder, enumOf } from '@/graphql/kit/builder';
 import { inputOf } from '@/graphql/kit/fields';
@@ -110,7 +111,7 @@ const Verdict = builder.objectRef<CommandVerdict>('CommandVerdict').implement({
 });
 
 const Warning = plainObject<PolicyWarning>('PolicyWarning', 'Something to look at in a rule or a profile.', {
-  kind: [enumOf(WARNING_KIND), 'What is wrong.'],
+  kind: [enumOf(POLICY_WARNING), 'What is wrong.'],
   ruleId: ['ID', 'The rule, if it is about one.', 'or null'],
   authorizationProfileId: ['ID', 'Or the profile.', 'or null'],
   name: ['String', 'The name of the rule or the profile.'],
@@ -123,8 +124,6 @@ const Reach = plainObject<ServiceProtocols>('ServiceProtocols', 'The protocols t
 });
 
 const SEARCH = { description: 'Text that the name must hold.' };
-
-const BELOW_ROOT = new RegExp(`^${ROOT_GROUP}${PATH_SEPARATOR}`);
 
 builder.objectFields(Tenant, (t) => ({
   policyAttributes: t.field({
@@ -190,7 +189,7 @@ builder.objectField(entityType(rule), 'conditionSummary', (t) =>
     async resolve(view, _args, context) {
       const condition = view.values.condition as Condition | null;
       const nameOf = await namesIn(context, view, { condition: rule.fields.condition });
-      return condition && describeCondition(condition, (id) => nameOf(id)?.replace(BELOW_ROOT, ''), true);
+      return condition && plainCondition(describeCondition(condition, nameOf));
     },
   }),
 );

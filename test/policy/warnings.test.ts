@@ -1,4 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { guideCondition } from '@/core/policy/guides';
+import { plainCondition } from '@/core/policy/plain-words';
+import { describeCondition } from '@/core/values/condition';
 import { startPlane } from '@/test/support/plane';
 
 const is = (attribute, value, operator = Array.isArray(value) ? 'in' : 'equals') => ({ attribute, operator, value });
@@ -63,6 +66,62 @@ test.each([
   ['the absence of the other protocol', [{ attribute: 'TACACS.Port', operator: 'notExists' }]],
 ])('a rule can match: %s', async (_, conditions) => {
   expect(await warningsWith({ authorization: numbered(conditions) })).toEqual([]);
+});
+
+const sales = group('Staff:Sales');
+const office = is('Request.SSID', 'Office');
+const wifi = (...more) => all(sales, is('Request.Method', 'MAB', 'notEquals'), access('Wireless'), ...more);
+const denialBelow = (permitted, denied) => ({
+  authorization: [{ name: 'Wi-Fi', condition: permitted }, { name: 'No', condition: denied, permit: false }, DENY],
+});
+
+test.each([
+  ['on one SSID', wifi(), all(sales, office)],
+  ['on the only SSID', wifi(office), all(sales, office)],
+  ['of a child group', all(group('Staff'), access('Wireless')), sales],
+  ['at night', wifi(), all(sales, hours('22:00', '06:00'))],
+])('a denial comes too late: %s', async (_, permitted, denied) => {
+  expect(await warningsWith(denialBelow(permitted, denied))).toEqual(['No LATE_DENIAL']);
+  expect((await tenant.get('policyWarnings { message }'))[0].message).toMatch(
+    /rule "Wi-Fi" comes first.*above it, or make it an exception/,
+  );
+});
+
+test.each([
+  ['of everybody else', wifi(), null],
+  ['of the rest of the group', wifi(), sales],
+  ['of everybody else on the SSID', wifi(), office],
+  ['of another group', wifi(), all(group('Guests'), office)],
+  ['on another SSID', wifi(is('Request.SSID', 'Lab')), all(sales, office)],
+  ['on Wi-Fi below a wired permit', all(sales, access('Wired')), all(sales, office)],
+  ['of MAC bypass', wifi(), all(sales, is('Request.Method', 'MAB'))],
+])('a denial is in its place: %s', async (_, permitted, denied) => {
+  expect(await warningsWith(denialBelow(permitted, denied))).toEqual([]);
+});
+
+test('a late denial that is made an exception has no warning', async () => {
+  const [permit, denial] = denialBelow(wifi(), all(sales, office)).authorization;
+  expect(await warningsWith({ exceptions: [denial], authorization: [permit, DENY] })).toEqual([]);
+});
+
+test.each([
+  ['WIFI', 'Login is not by MAC address and Connection is Wireless'],
+  ['WIRED', 'Connection is Wired and Login is by 802.1X (EAP)'],
+  [
+    'VPN',
+    'Login is not by MAC address and Site is in HQ and (Connection is in VPN, Other or (Connection is Wired and Login is not by 802.1X (EAP)))',
+  ],
+  ['DEVICES', 'Protocol is TACACS+'],
+] as const)('the rule of the set-up %s reads in everyday words', (kind, words) => {
+  const text = describeCondition(guideCondition(kind, 'All Groups:Sales', [], 'HQ'), () => undefined);
+  expect(plainCondition(text)).toBe(`Group is in Sales and ${words}`);
+});
+
+test('a step reads in everyday words, and leaves a value alone', () => {
+  expect(plainCondition('Not true: Identity.Group is in All Groups:Sales, All Groups:IT')).toBe(
+    'Not true: Group is in Sales, IT',
+  );
+  expect(plainCondition('Not true: Request.SSID is Request.Method')).toBe('Not true: SSID is Request.Method');
 });
 
 test('only a rule that decides hides another, and an exception does so first', async () => {
