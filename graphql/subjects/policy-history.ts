@@ -7,7 +7,7 @@ import type { AuditEntry } from '@/services/platform/audit';
 import { type DraftView, discardDraft, publishDraft, readDraft } from '@/services/policy/history/draft';
 import { diffRevisions, listRevisions, type RevisionView, rollBack } from '@/services/policy/history/revisions';
 import { undoRevision } from '@/services/policy/history/undo';
-import { type Affected, type Replay, replayDraft } from '@/services/policy/replay/replay';
+import { type Affected, type Replay, replayProposal } from '@/services/policy/replay/replay';
 import { ItemChange } from './configuration';
 import { Tenant } from './tenants';
 
@@ -72,6 +72,10 @@ const ReplayType = plainObject<Replay>(
     changes: ['Int', 'Would be given something else.'],
     unjudged: ['Int', 'Could not be judged.'],
     affected: [[AffectedType], 'Up to 200 lines of each effect, the commonest first.'],
+    openedDefaults: [
+      ['String'],
+      'The access services whose default rule would begin to let people in, whatever the log holds.',
+    ],
   },
 );
 
@@ -99,9 +103,14 @@ builder.objectFields(Tenant, (t) => ({
   }),
   policyReplay: t.field({
     type: ReplayType,
-    description: 'Runs logged requests through the published policy and through the draft. It changes nothing.',
-    args: { days: t.arg.int({ description: 'From 1 to 30, and 7 unless given.' }) },
-    resolve: (access, { days }) => replayDraft(access, days ?? 7),
+    description:
+      'Runs logged requests through the published policy and through the draft, or what an undo or a rollback would leave. It changes nothing.',
+    args: {
+      days: t.arg.int({ description: 'From 1 to 30, and 7 unless given.' }),
+      undo: t.arg.int({ description: 'In place of the draft, the policy after `policyUndo` of this revision.' }),
+      rollBackTo: t.arg.int({ description: 'Or the policy after `policyRollback` to this revision.' }),
+    },
+    resolve: (access, { days, ...proposal }) => replayProposal(access, days ?? 7, proposal),
   }),
 }));
 

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { plainVerdict } from '@/core/policy/plain-words';
 import { TenantApi } from '@/test/support/api';
 import { pap, radclient } from '@/test/support/clients';
 import { startPlane } from '@/test/support/plane';
@@ -94,6 +95,49 @@ describeWith(['freeradius-utils'], 'safe change', () => {
     expect(undo.summary).toBe(`undid ${revision}: added the rule Staff`);
     await tenant.must('policyUndo', { revision: undo.revision });
     expect(await replies()).toEqual(['Reject', 'Accept', 'Accept']);
+  });
+
+  test('an undo, a rollback and a draft say who loses and gains, and that the default opens', async () => {
+    const { tenant, site, replies, latest, draft } = await setUp();
+    const OPEN = { name: 'Default', permit: true };
+    const replay = async (args) => {
+      const { openedDefaults, affected } = await tenant.get(
+        `policyReplay(${args}) { openedDefaults affected { effect identity after } }`,
+      );
+      return [
+        openedDefaults,
+        affected
+          .map(({ effect, identity, after }) =>
+            `${identity} ${effect} ${effect === 'LOSES' ? '' : plainVerdict(after)}`.trim(),
+          )
+          .sort(),
+      ];
+    };
+    await tenant.apply(rules(permit('Admins'), OPEN), PRUNE);
+    const open = (await latest()).revision;
+    await tenant.apply(rules(permit('Admins'), DENY));
+    const closed = (await latest()).revision;
+    await tenant.apply(rules(permit('Admins'), permit('Staff'), DENY));
+    const added = (await latest()).revision;
+    await tenant.apply({ authorizationProfiles: [{ name: 'Staff VLAN', vlan: 47 }] });
+    const last = await latest();
+    expect(await replies()).toEqual(['Accept', 'Accept', 'Reject']);
+    await uploaded(site);
+
+    const opened = ['Default Network Access'];
+    expect(await replay(`undo: ${closed}`)).toEqual([opened, ['gus GAINS Permitted']]);
+    expect(await replay(`undo: ${added}`)).toEqual([[], ['sam LOSES']]);
+    expect(await replay(`rollBackTo: ${open}`)).toEqual([
+      opened,
+      ['ada CHANGES Permitted: VLAN 10', 'gus GAINS Permitted', 'sam CHANGES Permitted'],
+    ]);
+    await draft.apply(rules(permit('Admins'), permit('Staff'), OPEN));
+    expect(await replay('days: 1')).toEqual([opened, ['gus GAINS Permitted']]);
+
+    await expect(replay(`undo: ${open}`)).rejects.toThrow(/have changed since/);
+    await expect(replay('rollBackTo: 99999')).rejects.toThrow(/no such revision/);
+    await expect(replay(`undo: ${added}, rollBackTo: ${open}`)).rejects.toThrow(/not both/);
+    expect(await tenant.get(`policyDiff(from: ${last.revision}) { name }`)).toEqual([]);
   });
 
   test('an undo is refused, with names, where it would overwrite or break later work', async () => {

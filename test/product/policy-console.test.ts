@@ -231,6 +231,8 @@ describeWith(
         .getByRole('button', { name: /^Undo/ })
         .click();
       await see(page.getByRole('dialog')).toContainText('Rule Helpdesk');
+      await see(page.getByRole('dialog')).toContainText(/These gain access.*bob/);
+      await see(page.getByRole('dialog')).toContainText('AccessDeny → Permit');
       await press(page, 'Undo it');
       await expect.poll(bob).toBe('Accept');
     });

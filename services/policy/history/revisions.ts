@@ -33,6 +33,13 @@ export async function rowsAt(tx: Tx, revision: number): Promise<PolicyRows> {
   return byId(((kept?.rows ?? []) as unknown[]).map(storedRow));
 }
 
+/** As one of the policy's own revisions left it. */
+export async function rowsOf(tx: Tx, revision: number): Promise<PolicyRows> {
+  if ((await tx.policyRevision.count({ where: { revision } })) === 0)
+    throw InputError.of('revision', 'The policy has no such revision.', 'MISSING');
+  return rowsAt(tx, revision);
+}
+
 /** Keeps the policy as it stands when the change ends. */
 export function keepRevision(scope: ChangeScope, prefix = '', note: string | null = null): void {
   const { tx, tenant, revision, now: at, actor } = scope;
@@ -62,7 +69,7 @@ export function keepRevision(scope: ChangeScope, prefix = '', note: string | nul
   });
 }
 
-async function checkReferences(tx: Tx, wanted: PolicyRows): Promise<void> {
+export async function checkReferences(tx: Tx, wanted: PolicyRows): Promise<void> {
   for (const [kind, rows] of Map.groupBy(wanted.values(), (row) => row.kind)) {
     const definition = entityOfKind(kind);
     const names = await referencedNames({ tx }, definition, rows);
@@ -123,11 +130,9 @@ export async function restorePolicy(
 /** History is never rewritten: a rollback is a new revision. */
 export async function rollBack(access: TenantAccess, revision: number): Promise<AuditEntry[]> {
   demand(access.role, 'CONFIGURE');
-  return changeTenant(access, async (scope) => {
-    if ((await scope.tx.policyRevision.count({ where: { revision } })) === 0)
-      throw InputError.of('revision', 'The policy has no such revision.', 'MISSING');
-    return restorePolicy(scope, await rowsAt(scope.tx, revision), `rolled back to ${revision}`);
-  });
+  return changeTenant(access, async (scope) =>
+    restorePolicy(scope, await rowsOf(scope.tx, revision), `rolled back to ${revision}`),
+  );
 }
 
 /** Without `to`, up to the policy in force. */

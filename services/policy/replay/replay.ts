@@ -1,13 +1,15 @@
 import { Refusal } from '@/core/errors';
 import { compilePolicy } from '@/core/policy/compile';
 import type { PolicySource } from '@/core/policy/source';
+import { openedDefaults } from '@/core/policy/warnings';
 import { DAY } from '@/core/time';
 import { loadSource } from '@/services/entities/policy-source';
 import { demand } from '@/services/platform/caller';
 import { inTurns } from '@/services/platform/long-lists';
 import { readTenant, type TenantAccess, viewTenant } from '@/services/platform/tenant-scope';
-import { inDraft, published } from '@/services/policy/history/draft';
+import { published } from '@/services/policy/history/draft';
 import { outlineCache } from '@/services/policy/history/outlines';
+import { afterProposal, type Proposal } from '@/services/policy/history/proposal';
 import { loadAccounts } from './accounts';
 import { judge, type Verdict } from './judge';
 import { type Logged, loggedRequests, MAX_EVENTS } from './requests';
@@ -31,6 +33,7 @@ export interface Replay extends Record<Lowercase<Effect>, number> {
   /** Only the latest requests of the period were read. */
   truncated: boolean;
   affected: Affected[];
+  openedDefaults: string[];
 }
 
 const EFFECTS: Effect[] = ['LOSES', 'GAINS', 'CHANGES', 'UNJUDGED'];
@@ -55,12 +58,15 @@ function readsTime({ rule, namedCondition }: PolicySource): boolean {
   return /"time\./i.test(JSON.stringify([...rule.values(), ...namedCondition.values()]));
 }
 
-/** Runs the last days' requests through the published policy and through the draft, and lists where the two differ. */
-export async function replayDraft(given: TenantAccess, days: number): Promise<Replay> {
+/** Runs the last days' requests through the published policy and through the proposed one, and lists where the two differ. */
+export async function replayProposal(given: TenantAccess, days: number, proposal: Proposal): Promise<Replay> {
   demand(given.role, 'READ');
   if (days < 1 || days > 30) throw new Refusal('BAD_REQUEST', 'Replay 1 to 30 days.');
   const access = published(given);
-  const sources = [await viewTenant(access, loadSource), await viewTenant(inDraft(access), loadSource)] as const;
+  const sources = [
+    await viewTenant(access, loadSource),
+    await viewTenant(afterProposal(access, proposal), loadSource),
+  ] as const;
   const [live, draft] = [compilePolicy(sources[0]), compilePolicy(sources[1])];
   const stores = sources[0].identityStore;
   const { logged, devices, accounts } = await readTenant(access, async (tx) => {
@@ -120,6 +126,7 @@ export async function replayDraft(given: TenantAccess, days: number): Promise<Re
     gains,
     changes,
     unjudged,
+    openedDefaults: openedDefaults(...sources),
     affected: lines.flatMap((alike) => alike.slice(0, LISTED_PER_EFFECT)),
   };
 }

@@ -6,6 +6,7 @@ import Link from 'next/link';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { CHANGE, Changes } from '@/app/_components/changes';
+import { Consequences } from '@/app/_components/consequences';
 import { Page } from '@/app/_components/display';
 import { confirm } from '@/app/_components/form/dialogs';
 import { openForm } from '@/app/_components/form/open-form';
@@ -15,7 +16,7 @@ import { perform } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
 import { draftSlug, plainSlug, publishFields } from '@/core/policy/draft';
 import { countOf } from '@/core/values/text';
-import { LosingAccess, Replay } from './replay';
+import { Replay } from './replay';
 
 const DRAFT = graphql(
   'query Draft($slug: String!) { tenant(slug: $slug) { policyDraft { version updatedBy conflicts changes { ...Change } } } }',
@@ -59,7 +60,7 @@ export default function DraftPage(): ReactNode {
             {countOf(changes.length, 'change')} will reach every agent at once.
             {conflicts.length > 0 && ` That overwrites newer edits of ${conflicts.join(', ')}.`}
           </Text>
-          <LosingAccess slug={slug} version={version} />
+          <Consequences slug={slug} version={version} />
         </>
       ),
       submitLabel: 'Publish',

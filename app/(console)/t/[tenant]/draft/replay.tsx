@@ -1,21 +1,13 @@
 import { Alert, Group, Loader, Paper, Select, Stack, Title } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
-import type { ResultOf } from 'gql.tada';
 import type { ReactNode } from 'react';
 import { Figures } from '@/app/_components/charts';
-import { Blank, Status } from '@/app/_components/display';
+import { OpenedDefaults, type Proposed, useReplay } from '@/app/_components/consequences';
+import { Status } from '@/app/_components/display';
+import { IdentityLink, NameLink } from '@/app/_components/links';
 import { ListTable } from '@/app/_components/list/list-table';
-import { graphql, request } from '@/app/_lib/api';
 import { useUrlState } from '@/app/_lib/use-url-state';
+import { plainVerdict } from '@/core/policy/plain-words';
 import { countOf } from '@/core/values/text';
-
-const REPLAY = graphql(`
-  query Replay($slug: String!, $days: Int) {
-    tenant(slug: $slug) {
-      policyReplay(days: $days) { requests truncated loses gains changes unjudged affected { effect identity device request before after requests } }
-    }
-  }
-`);
 
 const EFFECTS = {
   LOSES: ['FAILED', 'Loses access'],
@@ -24,63 +16,11 @@ const EFFECTS = {
   UNJUDGED: ['OFF', 'Not judged'],
 } as const;
 
-const wrapped = (text: string): ReactNode => (
+const wrapped = (text: ReactNode): ReactNode => (
   <div style={{ whiteSpace: 'normal', overflowWrap: 'anywhere' }}>{text}</div>
 );
 
-interface Props {
-  slug: string;
-  /** The draft's, so that an edit replays it anew. */
-  version: number;
-}
-
-type Replayed = NonNullable<ResultOf<typeof REPLAY>['tenant']>['policyReplay'];
-
-const NAMED = 12;
-
-function useReplay({ slug, version }: Props): { days: number; data: Replayed | undefined; error: Error | null } {
-  const days = Number(useUrlState()[0].get('days') ?? 7);
-  const { data, error } = useQuery({
-    queryKey: [slug, 'replay', version, days],
-    queryFn: async () => (await request(REPLAY, { slug, days })).tenant?.policyReplay,
-    refetchOnWindowFocus: false,
-  });
-  return { days, data, error };
-}
-
-/** The gist of the replay, for the moment of publishing. */
-export function LosingAccess(props: Props): ReactNode {
-  const { days, data, error } = useReplay(props);
-  if (error) return <Alert color="orange">Who loses access is not known. {error.message}</Alert>;
-  if (!data) return <Loader size="sm" aria-label="Replaying" />;
-  const period = `the last ${countOf(days, 'day')}`;
-  const names = [
-    ...new Set(
-      data.affected.flatMap(({ effect, identity }) => (effect === 'LOSES' ? (identity ?? 'someone with no name') : [])),
-    ),
-  ];
-  const doubts = [
-    data.unjudged > 0 && `${countOf(data.unjudged, 'request')} could not be judged.`,
-    data.changes > 0 && `${countOf(data.changes, 'request')} would get something else, or pass only on a proviso.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
-  if (data.loses > 0)
-    return (
-      <Alert color="red" title="These lose access">
-        <b>{names.slice(0, NAMED).join(', ')}</b>
-        {names.length > NAMED && ' and more'}: {countOf(data.loses, 'request')} of {period} would be refused. {doubts}
-      </Alert>
-    );
-  if (data.requests === 0) return <Alert color="gray">There were no requests in {period} to try it on.</Alert>;
-  return (
-    <Alert color={doubts ? 'orange' : 'teal'}>
-      Replay found nobody who loses access, among {countOf(data.requests, 'request')} of {period}. {doubts}
-    </Alert>
-  );
-}
-
-export function Replay(props: Props): ReactNode {
+export function Replay(props: Proposed): ReactNode {
   const [, setParams] = useUrlState();
   const { days, data, error } = useReplay(props);
   return (
@@ -100,6 +40,7 @@ export function Replay(props: Props): ReactNode {
       {error ? <Alert color="red">{error.message}</Alert> : !data && <Loader size="sm" aria-label="Replaying" />}
       {data && (
         <>
+          <OpenedDefaults services={data.openedDefaults} />
           {data.loses > 0 && (
             <Alert color="red">
               This draft would refuse {countOf(data.loses, 'request')} that the published policy permits.
@@ -123,14 +64,19 @@ export function Replay(props: Props): ReactNode {
                   label: 'Effect',
                   render: ({ effect }) => <Status value={EFFECTS[effect][0]} label={EFFECTS[effect][1]} />,
                 },
-                { label: 'Identity', render: ({ identity }) => identity ?? <Blank /> },
+                { label: 'Identity', render: ({ identity }) => <IdentityLink name={identity} /> },
                 {
                   label: 'Request',
                   minor: true,
-                  render: ({ request: asked, device }) => wrapped(`${asked} at ${device}`),
+                  render: ({ request: asked, device }) =>
+                    wrapped(
+                      <>
+                        {asked} at <NameLink list="devices" name={device} />
+                      </>,
+                    ),
                 },
-                { label: 'Now', minor: true, render: ({ before }) => wrapped(before) },
-                { label: 'With the draft', render: ({ after }) => wrapped(after) },
+                { label: 'Now', minor: true, render: ({ before }) => wrapped(plainVerdict(before)) },
+                { label: 'With the draft', render: ({ after }) => wrapped(plainVerdict(after)) },
                 { label: 'Times', minor: true, render: ({ requests }) => requests.toLocaleString('en') },
               ]}
             />

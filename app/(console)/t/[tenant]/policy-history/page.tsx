@@ -4,6 +4,7 @@ import { Alert, Button, Drawer, Group, SegmentedControl, Stack, Text } from '@ma
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { CHANGE, Changes } from '@/app/_components/changes';
+import { Consequences } from '@/app/_components/consequences';
 import { Page, Time } from '@/app/_components/display';
 import { confirm } from '@/app/_components/form/dialogs';
 import { DataList } from '@/app/_components/list/data-list';
@@ -45,7 +46,15 @@ function Revision({ revision, close }: { revision: number; close(): void }): Rea
   const rollBack = (): unknown =>
     confirm({
       title: `Roll back to revision ${revision}?`,
-      text: `That changes ${countOf(undone.length, 'item')}, on every agent at once. The present policy stays in the history.`,
+      text: (
+        <Stack gap="xs">
+          <div>
+            That changes {countOf(undone.length, 'item')}, on every agent at once. The present policy stays in the
+            history.
+          </div>
+          <Consequences slug={slug} rollBackTo={revision} />
+        </Stack>
+      ),
       verb: 'Roll back',
       run: async () =>
         (await perform(mutate(ROLLBACK, { tenant: slug, revision }), `Rolled back to revision ${revision}.`)) &&
@@ -105,7 +114,7 @@ export default function PolicyHistoryPage(): ReactNode {
           {
             label: 'What',
             render: ({ summary, note }) => (
-              <div style={{ whiteSpace: 'normal', overflowWrap: 'anywhere' }}>
+              <div style={{ whiteSpace: 'normal', overflowWrap: 'break-word', maxWidth: '60vw' }}>
                 {note && (
                   <Text inherit fw={600}>
                     {note}

@@ -2,6 +2,7 @@ import { Alert, Loader, Stack } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { CHANGE, Changes } from '@/app/_components/changes';
+import { Consequences } from '@/app/_components/consequences';
 import { confirm } from '@/app/_components/form/dialogs';
 import { ERRORS, graphql, mutate, request } from '@/app/_lib/api';
 import { perform } from '@/app/_lib/feedback';
@@ -26,6 +27,7 @@ function Inverse({ slug, revision }: { slug: string; revision: number }): ReactN
         This reaches every agent at once, as a new revision. Later revisions stay, and so do groups, hosts and settings,
         which are no part of the policy.
       </div>
+      <Consequences slug={slug} undo={revision} />
       {error && <Alert color="red">{error.message}</Alert>}
       {data?.tenant ? (
         <Changes changes={data.tenant.policyDiff} />
