@@ -9,7 +9,8 @@ const STATE = graphql(`
     tenant(slug: $slug) {
       guide(kind: $kind, serviceId: $serviceId) {
         version service serviceId services { id name } openRule ssids gatewayIds peap defaultOpen edited rulesAbove hashedUsers hashedExamples { id name email }
-        rows { group groupId vlan role access members }
+        directories { id name groupIds asked peap }
+        rows { ruleId group groupId vlan role access members }
       }
     }
   }

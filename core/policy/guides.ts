@@ -1,4 +1,3 @@
-import { host } from '@/core/entities/host';
 import {
   type Choice,
   choice,
@@ -13,6 +12,7 @@ import {
   type Values,
 } from '@/core/fields';
 import type { Comparison, Condition } from '@/core/values/condition';
+import { normalizeMacPattern } from '@/core/values/mac';
 
 // The guided set-ups. Each is a few ordinary rules, known by how their names begin, so they survive YAML, templates and Undo.
 
@@ -46,6 +46,13 @@ const vlan = line(32).refine(
   'Give a number from 1 to 4094, or a name.',
 );
 
+const mac = line(64).transform((given, context) => {
+  const pattern = normalizeMacPattern(given);
+  if (!pattern)
+    context.addIssue({ code: 'custom', message: `${given} is not one. Enter a MAC address, or its start and a star.` });
+  return pattern ?? given;
+});
+
 const rowFields = {
   group: text(line(1024), {
     label: 'Group',
@@ -59,7 +66,7 @@ const rowFields = {
   access: optional(
     choice(DEVICE_ACCESS, { label: 'Access', description: 'For device administration, which needs it.' }),
   ),
-  macs: textList(host.fields.mac.schema, 200, {
+  macs: textList(mac, 200, {
     label: 'MAC addresses',
     description: 'For things by MAC: hosts to put into the group. None is taken out.',
     initial: [],

@@ -1,10 +1,11 @@
-import { DEVICE_ACCESS, GUIDE, guideFields } from '@/core/policy/guides';
+import { DEVICE_ACCESS, GUIDE, guideFields } from '@/core/policy/guides/save';
 import { builder, enumOf } from '@/graphql/kit/builder';
 import { inputOf } from '@/graphql/kit/fields';
 import { inputArgument, tenantMutation } from '@/graphql/kit/mutation';
 import { plainObject } from '@/graphql/kit/plain';
-import { type GuideView, readGuide } from '@/services/policy/guide-state';
-import { saveGuide } from '@/services/policy/guides';
+import type { GuideDirectory } from '@/services/policy/guides/directories';
+import { saveGuide } from '@/services/policy/guides/save';
+import { type GuideView, readGuide } from '@/services/policy/guides/state';
 import { Tenant } from './tenants';
 
 const Row = plainObject<GuideView['rows'][number]>('GuideLine', 'One group of a guided set-up, and what it gets.', {
@@ -32,6 +33,18 @@ const Service = plainObject<GuideView['services'][number]>('GuideService', 'An a
   name: ['String', 'Its name.'],
 });
 
+const Directory = plainObject<GuideDirectory>(
+  'GuideDirectory',
+  'A directory whose groups are mapped to those of a set-up.',
+  {
+    id: ['ID', 'Its id.'],
+    name: ['String', 'Its name.'],
+    groupIds: [['ID'], 'The groups that it is mapped to.'],
+    asked: ['Boolean', "Whether the set-up's service asks it, and maps them."],
+    peap: ['Boolean', 'Whether it can check PEAP with MSCHAPv2.'],
+  },
+);
+
 const SERVICE = 'The access service. It is needed where `services` has several, and none has the set-up yet.';
 
 const Guide = plainObject<GuideView>(
@@ -47,6 +60,7 @@ const Guide = plainObject<GuideView>(
     serviceId: ['ID', 'Its id.', 'or null'],
     services: [[Service], 'Those in which such a request can reach authorization.'],
     rows: [[Row], 'In the order in which they are tried.'],
+    directories: [[Directory], 'Where members come from, beside the internal users.'],
     ssids: [['String'], 'The Wi-Fi networks that it is for. Empty for all.'],
     gatewayIds: [['ID'], 'The VPN gateways.'],
     peap: ['Boolean', 'PEAP is allowed, and new passwords are stored so that it can check them.'],

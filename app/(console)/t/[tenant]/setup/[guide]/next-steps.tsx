@@ -63,10 +63,36 @@ function Members({ kind, state }: { kind: GuideKind; state: GuideState }): React
             </ItemLink>
           ),
         },
-        { label: 'Members', render: ({ members }) => countOf(members, noun) },
+        {
+          label: 'Members',
+          wraps: true,
+          render: ({ id, members }) =>
+            [
+              countOf(members, noun),
+              ...state.directories.flatMap(({ name, groupIds }) => (groupIds.includes(id) ? `people of ${name}` : [])),
+            ].join(', and '),
+        },
         { label: 'Add', render: add },
       ]}
     />
+  );
+}
+
+function Directories({ kind, state }: { kind: GuideKind; state: GuideState }): ReactNode {
+  return state.directories.map(({ id, name, asked, peap }) =>
+    asked ? (
+      !peap &&
+      GUIDE_PARTS[kind].includes('peap') && (
+        <Alert key={id} color="orange" title={`People of ${name} cannot use the usual PEAP`}>
+          LDAP cannot check MSCHAPv2. Set their devices to EAP-TTLS with PAP, or to PEAP with GTC.
+        </Alert>
+      )
+    ) : (
+      <Alert key={id} color="orange" title={`People of ${name} cannot log in this way yet`}>
+        {state.service} does not ask that directory. <TenantLink page={`directory?store=${id}`}>Connect it</TenantLink>
+        {kind === 'DEVICES' && ', with "Also for device administration"'}.
+      </Alert>
+    ),
   );
 }
 
@@ -130,6 +156,7 @@ export function NextSteps({ kind, state }: { kind: GuideKind; state: GuideState 
   return (
     <>
       <Members kind={kind} state={state} />
+      <Directories kind={kind} state={state} />
       <Hashed state={state} />
       {!drafting && (
         <WaitForLogin

@@ -1,11 +1,14 @@
 'use client';
 
 import { Alert, Paper, Select, Stack } from '@mantine/core';
+import { useQuery } from '@tanstack/react-query';
 import { notFound, useParams } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { Page } from '@/app/_components/display';
 import { TenantLink } from '@/app/_components/links';
+import { graphql, request } from '@/app/_lib/api';
 import { GUIDE_PURPOSES, useGuide } from '@/app/_lib/guides';
+import { useTenant } from '@/app/_lib/session';
 import { useUrlState } from '@/app/_lib/use-url-state';
 import { KindEditor } from '@/app/(console)/t/[tenant]/[entity]/entity-editor';
 import { user } from '@/core/entities/user';
@@ -13,6 +16,24 @@ import { valuesOf } from '@/core/fields';
 import { GUIDE, type GuideKind } from '@/core/policy/guides';
 import { GuideForm } from './guide-form';
 import { NextSteps } from './next-steps';
+
+const OWNER = graphql(
+  'query GuideTemplate($slug: String!, $id: ID!) { tenant(slug: $slug) { rule(id: $id) { template } } }',
+);
+
+function TemplateNotice({ ruleId: id }: { ruleId: string }): ReactNode {
+  const { policySlug: slug } = useTenant();
+  const template = useQuery({ queryKey: [slug, 'template of', id], queryFn: () => request(OWNER, { slug, id }) }).data
+    ?.tenant?.rule?.template;
+  return (
+    template && (
+      <Alert color="violet" py="xs">
+        The template {template} holds this set-up. Its next push undoes what you change here, so change it or its
+        variables instead.
+      </Alert>
+    )
+  );
+}
 
 function Guide({ kind }: { kind: GuideKind }): ReactNode {
   const [params, setParams] = useUrlState();
@@ -44,6 +65,7 @@ function Guide({ kind }: { kind: GuideKind }): ReactNode {
       )}
       {state?.serviceId && (
         <Stack gap="lg" maw={860}>
+          {state.rows[0] && <TemplateNotice ruleId={state.rows[0].ruleId} />}
           {state.edited.length > 0 && (
             <Alert color="orange" title="Some of these rules were edited by hand">
               {state.edited.join(', ')}. Saving here undoes those edits. To keep one as it is, rename it. {rules}.
