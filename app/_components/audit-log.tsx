@@ -6,7 +6,7 @@ import type { Column } from '@/app/_components/list/list-table';
 import { graphql, PAGE } from '@/app/_lib/api';
 import type { ListSource } from '@/app/_lib/list';
 import { ENTITIES } from '@/core/entities';
-import { hasPages } from '@/core/entities/pages';
+import { isCollection } from '@/core/entities/definition';
 import { capitalize } from '@/core/values/text';
 import { Blank, Facts, Time } from './display';
 import { ItemLink } from './links';
@@ -73,8 +73,8 @@ function Details({ record }: { record: AuditRecord }): ReactNode {
 
 function Subject({ record }: { record: AuditRecord }): ReactNode {
   const { subjectKind, subjectId, action } = record;
-  const paged = ENTITIES.some(({ kind, slug }) => kind === subjectKind && hasPages(slug));
-  return paged && action !== 'delete' ? (
+  const paged = ENTITIES.some((each) => each.kind === subjectKind && isCollection(each));
+  return paged && action !== 'delete' && action !== 'test' ? (
     <ItemLink kind={subjectKind} id={subjectId}>
       {subject(record)}
     </ItemLink>

@@ -51,7 +51,18 @@ const COLUMNS = {
   MAC: { minor: true, render: (event) => <MacLink {...event} /> },
   SSID: { minor: true, render: ({ ssid }) => ssid ?? <Blank /> },
   VLAN: { minor: true, render: ({ vlan }) => vlan ?? <Blank /> },
-  Rule: { minor: true, wraps: true, render: ({ rule }) => rule ?? <Blank /> },
+  Rule: {
+    minor: true,
+    wraps: true,
+    render: ({ rule, ruleId }) =>
+      ruleId ? (
+        <ItemLink kind="rule" id={ruleId}>
+          {rule}
+        </ItemLink>
+      ) : (
+        <Blank />
+      ),
+  },
 } satisfies Record<string, Omit<Column<LogEvent>, 'label'>>;
 
 export type EventColumn = keyof typeof COLUMNS;

@@ -7,7 +7,7 @@ import { plainSlug } from '@/core/policy/draft';
 
 const LINE = graphql(`
   fragment LogLine on AuthenticationEvent {
-    id ref at times firstAt outcome result reason protocol method identity identityId person device source mac ssid vlan rule command
+    id ref at times firstAt outcome result reason protocol method identity identityId person device source mac ssid vlan rule ruleId command
     stationMaker stationIsPrivate
   }
 `);

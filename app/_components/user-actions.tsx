@@ -90,7 +90,7 @@ export function userActions(tenant: CurrentTenant, item: Item): RowAction[] {
   const unlock = (): unknown => unlockUser(tenant.slug, item.id, String(item.name));
   const lockable = item.status === 'LOCKED' || item.status === 'ACTIVE';
   const unlocking = { label: item.status === 'LOCKED' ? 'Unlock' : 'Clear failed attempts', run: unlock };
-  return tenant.may('SUPPORT')
+  return item.withinReach
     ? [
         ...(lockable ? [unlocking] : []),
         ...(item.passwordStoreId ? [] : [{ label: 'Reset password', run: reset }]),

@@ -15,7 +15,10 @@ function withoutUnchecked(store: StoreRecord): StoreRecord {
 function beforeGuides(chunk: Chunk): Chunk {
   // It would miss a rule that denies one of their further groups.
   if (chunk.kind === 'user')
-    return { ...chunk, put: chunk.put.map((user) => (user.furtherGroupIds ? { ...user, status: 'DISABLED' } : user)) };
+    return {
+      ...chunk,
+      put: chunk.put.map((user) => (user.furtherGroupIds ? { ...user, status: 'DISABLED' as const } : user)),
+    };
   if (chunk.kind !== 'rule' && chunk.kind !== 'namedCondition') return chunk;
   const put = chunk.put.map((record) => {
     const condition = record.condition && inEarlierWords(record.condition);

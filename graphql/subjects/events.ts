@@ -65,7 +65,12 @@ const AuthenticationEvent = builder.objectRef<EventView>('AuthenticationEvent').
     rule: t.string({
       nullable: true,
       description: 'The name of the rule that permitted or denied it, if one did.',
-      resolve: async (event) => event.rule ?? decidingRule(await event.steps()),
+      resolve: async (event) => event.rule ?? decidingRule(await event.steps())?.subject,
+    }),
+    ruleId: t.id({
+      nullable: true,
+      description: 'Its id.',
+      resolve: async (event) => decidingRule(await event.steps())?.ruleId,
     }),
     attributes: t.field({
       type: [Attribute],

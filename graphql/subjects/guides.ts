@@ -1,4 +1,4 @@
-import { DEVICE_ACCESS, GUIDE, guideFields } from '@/core/policy/guides/save';
+import { DEVICE_ACCESS, GUIDE, guideFields } from '@/core/policy/guides';
 import { builder, enumOf } from '@/graphql/kit/builder';
 import { inputOf } from '@/graphql/kit/fields';
 import { inputArgument, tenantMutation } from '@/graphql/kit/mutation';

@@ -2,13 +2,15 @@ import type { ArgumentRef } from '@pothos/core';
 import { host } from '@/core/entities/host';
 import { user } from '@/core/entities/user';
 import type { ArgumentBuilder, SchemaTypes } from '@/graphql/kit/builder';
+import { builder } from '@/graphql/kit/builder';
 import { idArgument, inputArgument, tenantMutation } from '@/graphql/kit/mutation';
+import { isWithinReach } from '@/services/directory/groups/helpdesk-reach';
 import { updateAccounts } from '@/services/directory/status/bulk';
 import { createInvitedUser, inviteUsers } from '@/services/directory/users/invitations';
 import { resetUserPassword, unlockUser } from '@/services/directory/users/support';
 import { enrollTotp } from '@/services/directory/users/totp';
 import { MAX_PAGE } from '@/services/platform/listing';
-import { createInput, entityPayload } from './entities';
+import { createInput, entityPayload, entityType } from './entities';
 
 tenantMutation('userPasswordReset', {
   description: 'Gives a user a new password. The helpdesk may do this.',
@@ -91,3 +93,7 @@ for (const definition of [user, host])
     }),
     payload: (t) => ({ updated: t.exposeInt('updated', { nullable: true, description: 'How many changed.' }) }),
   });
+
+builder.objectField(entityType(user), 'withinReach', (t) =>
+  t.boolean({ description: 'Whether you may unlock them, and reset their password.', resolve: isWithinReach }),
+);

@@ -297,6 +297,12 @@ describeWith(['freeradius-utils', 'eapoltest', 'python3-scapy'], 'guided set-ups
       [FAIL, FAIL],
     );
     expect((await tenant.find('identityGroup', 'All Groups:Engineers', 'beyondHelpdesk')).beyondHelpdesk).toBe(true);
+    const desk = tenant.as(await plane.owner.newToken('HELPDESK', tenant.slug));
+    expect((await desk.get('users { nodes { withinReach } }')).nodes.map(({ withinReach }) => withinReach)).toEqual([
+      false,
+      true,
+      true,
+    ]);
     expect(await vlanOf(site, 'cy', WIFI)).toBe('none');
   });
 

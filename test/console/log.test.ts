@@ -138,6 +138,30 @@ describeWith(['freeradius-utils', 'eapoltest', 'slapd'], 'the log', () => {
     expect((await tenant.get('directoryUsers { nodes { name store externalGroups } }')).nodes).toEqual([
       { name: 'alice', store: 'Lab', externalGroups: ['netadmins'] },
     ]);
+    await scene.apply({
+      accessServices: [
+        {
+          name: 'Default Network Access',
+          groupMapping: [
+            {
+              name: 'Ops',
+              condition: { attribute: 'Lab.ExternalGroups', operator: 'equals', value: 'netadmins' },
+              identityGroup: 'All Groups:Ops',
+            },
+          ],
+        },
+      ],
+      identityGroups: [{ path: 'Ops' }],
+    });
+    for (const [kind, row, asked] of [
+      ['WIFI', {}, true],
+      ['DEVICES', { access: 'FULL' }, false],
+    ]) {
+      await tenant.must('guideSave', { kind, input: { rows: [{ group: 'Ops', ...row }] } });
+      expect((await tenant.get(`guide(kind: ${kind}) { directories { name asked peap } }`)).directories).toEqual([
+        { name: 'Lab', asked, peap: false },
+      ]);
+    }
     const month = new Date(plane.clock()).toISOString().slice(0, 7);
     const { lines } = await plane.owner.get(
       `{ usage(month: "${month}") { lines { tenant { slug } activeUsers directoryUsers } } }`,

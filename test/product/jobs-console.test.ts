@@ -13,7 +13,7 @@ import { describeWith } from '@/test/support/suite';
 let [demo, page, browser, tenant, site] = [];
 const go = (name, on = page) => on.getByRole('navigation').getByRole('link', { name, exact: true }).click();
 const follow = (name) => page.getByRole('main').getByRole('link', { name, exact: true }).first().click();
-const type = (label, text) => page.getByLabel(label, { exact: true }).and(page.locator('input')).fill(text);
+const type = (label, text) => page.getByLabel(label, { exact: true }).and(page.locator('input, textarea')).fill(text);
 const part = (name) => page.getByRole('region', { name });
 
 async function synced() {
@@ -128,7 +128,7 @@ describeWith(
         for (const [label, text] of Object.entries({
           'Group 1': 'Printers',
           'VLAN 1': '30',
-          'MAC addresses 1': '0200.00aa.bb01',
+          'MAC addresses 1': '0200.00aa.bb09, 0200.00aa.bb08 0200.00aa.bb01',
         }))
           await type(label, text);
         await press(page, 'Save and apply');
@@ -174,6 +174,20 @@ describeWith(
       await desk.close();
       await synced();
       expect(await peap('ann')).toBe('10');
+    });
+
+    test('a half-filled set-up is not left without asking, by a link or by Back', async () => {
+      await go('Set up');
+      await follow('Wired 802.1X');
+      await type('Group 1', 'Desks');
+      for (const leave of [() => page.evaluate(() => history.back()), () => go('Users')]) {
+        const asked = page.waitForEvent('dialog').then((dialog) => dialog.dismiss());
+        await Promise.all([asked, leave()]);
+        await see(page).toHaveURL(/setup\/wired/);
+      }
+      page.once('dialog', (dialog) => dialog.accept());
+      await go('Users');
+      await see(page).toHaveURL(/users/);
     });
 
     test('names lead to their pages, and an entry of the log has a link', async () => {

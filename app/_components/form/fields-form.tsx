@@ -54,6 +54,8 @@ export interface FormProps<Payload extends Outcome> {
   submit(input: Values): Promise<Payload | null>;
   onDone?(payload: Payload): void;
   onCancel?(): void;
+  /** Asks before what was entered is lost. A form that can be cancelled does so anyway. */
+  guarded?: boolean;
   /** Gets a function that cancels, after asking if something was entered. For what is around the form. */
   closer?: RefObject<(() => void) | null>;
   children?: ReactNode;
@@ -86,12 +88,16 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
   const { fields, mode = 'create', initial = {}, readOnly = false } = props;
   const [start] = useState(() => startingValues(fields, mode, initial));
   const [values, setValues] = useState(start);
+  const [kept, setKept] = useState(start);
   const [problems, setProblems] = useState<Problem[]>([]);
   const [busy, setBusy] = useState(false);
   const [refusals, setRefusals] = useState(0);
   const [page, setPage] = useState(FIRST_PAGE);
   const [advanced, setAdvanced] = useState(false);
-  const { close, question } = useClosing(JSON.stringify(values) !== JSON.stringify(start), props.onCancel);
+  const { close, question } = useClosing(
+    (props.guarded ?? props.onCancel !== undefined) && JSON.stringify(values) !== JSON.stringify(kept),
+    props.onCancel,
+  );
   useImperativeHandle(props.closer, () => close);
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {
@@ -116,7 +122,10 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
     try {
       const payload = await props.submit(input);
       if (payload?.errors.length) refuse(payload.errors);
-      else if (payload) props.onDone?.(payload);
+      else if (payload) {
+        setKept(values);
+        props.onDone?.(payload);
+      }
     } catch (error) {
       refuse([{ code: 'INVALID', field: null, message: describeError(error) }]);
     } finally {

@@ -1,4 +1,4 @@
-import { ActionIcon, Button, Group, Input, Stack, Text } from '@mantine/core';
+import { ActionIcon, Box, Button, Group, Input, Stack, Text } from '@mantine/core';
 import { IconArrowUp, IconPlus, IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import type { FieldType } from '@/core/fields';
@@ -17,6 +17,8 @@ interface Props extends InputProps {
   numbered?: boolean;
   /** Of the columns, by type. */
   widths?: typeof WIDTHS;
+  /** On a phone each cell has a line of its own. For cells that need no heading. */
+  wraps?: boolean;
 }
 
 /** A list of small records, a row each. */
@@ -30,6 +32,7 @@ export function RecordsInput({
   follow,
   numbered,
   widths = WIDTHS,
+  wraps,
 }: Props): ReactNode {
   const rows = (value as Row[] | null) ?? [];
   const columns = Object.entries(field.of?.fields ?? {});
@@ -49,7 +52,7 @@ export function RecordsInput({
 
   const renderRow = (row: Row, index: number): ReactNode => (
     <div key={index}>
-      <div style={grid}>
+      <div style={grid} className={wraps ? 'row-wraps' : undefined}>
         {numbered && (
           <Text size="xs" c="dimmed">
             {index + 1}
@@ -108,14 +111,14 @@ export function RecordsInput({
     <Input.Wrapper className="form-across" label={label} labelElement="div" description={description} error={error}>
       <Stack gap={6} my={6} style={{ overflowX: 'auto' }}>
         {rows.length > 0 && (
-          <div style={{ ...grid, alignItems: 'end' }}>
+          <Box style={{ ...grid, alignItems: 'end' }} visibleFrom={wraps ? 'xs' : undefined}>
             {numbered && <span />}
             {columns.map(([name, part]) => (
               <Text key={name} size="xs" fw={600} title={part.description}>
                 {part.label}
               </Text>
             ))}
-          </div>
+          </Box>
         )}
         {rows.map(renderRow)}
       </Stack>

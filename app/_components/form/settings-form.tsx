@@ -32,6 +32,7 @@ export function SettingsForm({
       <FieldsForm
         key={item.version}
         wide
+        guarded
         fields={definition.fields}
         mode="update"
         initial={item}

@@ -62,7 +62,7 @@ export const TENANT_SECTIONS: Sections = {
   Who: [
     ['Users', '/users', IconUsers],
     ['Hosts', '/hosts', IconDeviceDesktop],
-    ['Groups', '/identity-groups', IconSitemap],
+    ['Identity groups', '/identity-groups', IconSitemap],
     ['Identity stores', '/identity-stores', IconDatabase],
   ],
   Network: [

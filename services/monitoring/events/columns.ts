@@ -37,10 +37,10 @@ export function columnsOf(event: Facts): LogColumns {
 }
 
 /** The rule that permitted or denied it. None did if a store or the account had the last word. */
-export function decidingRule(steps: Step[]): string | null {
+export function decidingRule(steps: Step[]): Step | undefined {
   const last = steps.at(-1);
   const authorized = last?.stage === RULE_TABLE.values.AUTHORIZATION || last?.stage === RULE_TABLE.values.EXCEPTION;
-  return last?.outcome === 'MATCHED' && (authorized || last.text === DENIED) ? last.subject : null;
+  return last?.outcome === 'MATCHED' && (authorized || last.text === DENIED) ? last : undefined;
 }
 
 /** Who last logged in from each address. A failed login proves nothing about that. */
@@ -65,7 +65,8 @@ export async function columnsOfUpload(
   for (const event of events) {
     const { revision, trace } = event;
     const key = `${revision}${trace}`;
-    if (!rules.has(key)) rules.set(key, trace ? decidingRule(explainTrace(await outlineAt(revision), trace)) : null);
+    if (!rules.has(key))
+      rules.set(key, (trace && decidingRule(explainTrace(await outlineAt(revision), trace))?.subject) || null);
     all.set(event, { ...columnsOf(event), rule: rules.get(key) ?? null });
   }
   const nameless = [...all].flatMap(([{ identity }, { mac }]) => (!identity && mac ? mac : []));

@@ -1,6 +1,7 @@
 import { explainResult } from '@/core/log/results';
 import { PERIOD_HOURS, type Period } from '@/core/monitoring/reports';
 import { HOUR } from '@/core/time';
+import { parseMac } from '@/core/values/mac';
 import type { Tx } from '@/prisma/database';
 import { demand } from '@/services/platform/caller';
 import { readTenant, type TenantAccess } from '@/services/platform/tenant-scope';
@@ -82,7 +83,10 @@ export async function readTrends(access: TenantAccess, period: Period): Promise<
       commandsDenied: commands._sum.failed ?? 0,
       points,
       causes: (await top('RESULT')).map((cause) => ({ ...cause, label: explainResult(cause.key).reason })),
-      identities: await top('IDENTITY'),
+      identities: (await top('IDENTITY')).map((each) => ({
+        ...each,
+        label: parseMac(each.key) ? each.key.toUpperCase() : each.key,
+      })),
       devices: await top('DEVICE', 'UNKNOWN_DEVICE'),
     };
   });

@@ -39,6 +39,8 @@ const OF_MONTH = `SELECT * FROM "Usage" WHERE month = $1->>'month'`;
 const SAMPLED_AT_ONCE = 50;
 /** The most that a request samples. The others wait for the hour's sample. */
 const SAMPLED_FOR_A_READER = 200;
+/** So many users and hosts are counted in a few milliseconds. */
+const SMALL = 5000;
 
 /** In the order of their ids, so that two samples cannot deadlock. A suspended tenant is not counted. */
 export async function sampleUsage(runtime: Runtime, tenants: ScheduledTenant[]): Promise<Usage[]> {
@@ -67,11 +69,13 @@ export async function usageOfTenants(
   const calls = tenants.map(({ id }) => ({ tenantId: id, month }));
   const stored = await runtime.db.withOrganization(organizationId, (tx) => acrossTenants<Usage>(tx, OF_MONTH, calls));
   const usage = new Map<string, Usage>(stored.map((row) => [row.tenantId, row]));
-  // A new tenant, or a new month, need not wait for the hour's sample.
+  // A new tenant, a new month, or a few small tenants need not wait for the hour's sample.
+  const isCheap = (row: Usage | undefined): boolean =>
+    !row?.devices || (tenants.length <= SAMPLED_AT_ONCE && row.users + row.hosts + row.directoryUsers <= SMALL);
   const unsampled = tenants
     .filter(
       ({ id, timeZone, suspendedAt }) =>
-        !suspendedAt && !usage.get(id)?.devices && month === monthOf(runtime.clock(), timeZone),
+        !suspendedAt && isCheap(usage.get(id)) && month === monthOf(runtime.clock(), timeZone),
     )
     .sort((a, b) => Number(usage.has(a.id)) - Number(usage.has(b.id)));
   for (const row of await sampleUsage(runtime, unsampled.slice(0, SAMPLED_FOR_A_READER)))

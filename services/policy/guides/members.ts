@@ -1,20 +1,20 @@
-import { lineage } from '@/services/policy/core/accounts/status';
-import { device } from '@/services/policy/core/entities/device';
-import { deviceGroup } from '@/services/policy/core/entities/device-group';
-import { host } from '@/services/policy/core/entities/host';
-import { identityGroup, PATH_SEPARATOR, ROOT_GROUP } from '@/services/policy/core/entities/identity-group';
-import { InputError } from '@/services/policy/core/errors';
-import { type GuideInput, type GuideKind, type GuideRow, VPN_GATEWAYS } from '@/services/policy/core/policy/guides';
-import type { PolicySource } from '@/services/policy/core/policy/source';
-import { foldName } from '@/services/policy/core/values/text';
-import { identityGroupHandler } from '@/services/policy/services/directory/groups/identity-groups';
-import { applySettings } from '@/services/policy/services/directory/tenant-settings';
-import { saveEdits } from '@/services/policy/services/entities/commit';
-import { Names, pathParts } from '@/services/policy/services/entities/name-lookup';
-import { loadSource } from '@/services/policy/services/entities/policy-source';
-import { handlerOf } from '@/services/policy/services/entities/registry';
-import { findAmong } from '@/services/policy/services/entities/table';
-import type { ChangeScope } from '@/services/policy/services/platform/tenant-scope';
+import { lineage } from '@/core/accounts/status';
+import { device } from '@/core/entities/device';
+import { deviceGroup } from '@/core/entities/device-group';
+import { host } from '@/core/entities/host';
+import { identityGroup, PATH_SEPARATOR, ROOT_GROUP } from '@/core/entities/identity-group';
+import { InputError } from '@/core/errors';
+import { type GuideInput, type GuideKind, type GuideRow, VPN_GATEWAYS } from '@/core/policy/guides';
+import type { PolicySource } from '@/core/policy/source';
+import { foldName } from '@/core/values/text';
+import { identityGroupHandler } from '@/services/directory/groups/identity-groups';
+import { applySettings } from '@/services/directory/tenant-settings';
+import { saveEdits } from '@/services/entities/commit';
+import { Names, pathParts } from '@/services/entities/name-lookup';
+import { loadSource } from '@/services/entities/policy-source';
+import { handlerOf } from '@/services/entities/registry';
+import { findAmong } from '@/services/entities/table';
+import type { ChangeScope } from '@/services/platform/tenant-scope';
 import { gatewaysGroup, HASHED, usersIn } from './state';
 
 // What a guided set-up writes outside the policy. No draft holds these.

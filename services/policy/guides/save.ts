@@ -1,16 +1,11 @@
-import type { EntityDefinition } from '@/services/policy/core/entities/definition';
-import { PATH_SEPARATOR } from '@/services/policy/core/entities/identity-group';
-import {
-  accessService,
-  authorizationProfile,
-  commandSet,
-  shellProfile,
-} from '@/services/policy/core/entities/policy-elements';
-import { DEFAULT_RULE } from '@/services/policy/core/entities/policy-vocabulary';
-import { rule } from '@/services/policy/core/entities/rule';
-import { InputError } from '@/services/policy/core/errors';
-import { parseCreate } from '@/services/policy/core/fields';
-import { CLOSING_RULE } from '@/services/policy/core/organization/device-administration';
+import type { EntityDefinition } from '@/core/entities/definition';
+import { PATH_SEPARATOR } from '@/core/entities/identity-group';
+import { accessService, authorizationProfile, commandSet, shellProfile } from '@/core/entities/policy-elements';
+import { DEFAULT_RULE } from '@/core/entities/policy-vocabulary';
+import { rule } from '@/core/entities/rule';
+import { InputError } from '@/core/errors';
+import { parseCreate } from '@/core/fields';
+import { CLOSING_RULE } from '@/core/organization/device-administration';
 import {
   DEVICE_ACCESS,
   GUIDE,
@@ -21,28 +16,28 @@ import {
   guideCondition,
   guideFields,
   rulePrefix,
-} from '@/services/policy/core/policy/guides';
-import { USUAL_ACCESS } from '@/services/policy/core/policy/usual-access';
-import { freeName } from '@/services/policy/core/values/free-name';
-import { foldName } from '@/services/policy/core/values/text';
-import type { AccessService, AuthorizationProfile, Rule } from '@/services/policy/prisma/generated/client';
-import { accessServiceHandler, reorder, ruleHandler, rulesOfTable } from '@/services/policy/rules';
-import { saveEdits } from '@/services/policy/services/entities/commit';
-import type { Edit } from '@/services/policy/services/entities/plan';
-import { loadSource } from '@/services/policy/services/entities/policy-source';
-import { handlerOf } from '@/services/policy/services/entities/registry';
-import { removeRows } from '@/services/policy/services/entities/remove';
-import { tableOf } from '@/services/policy/services/entities/table';
-import { loadEntity } from '@/services/policy/services/entities/write';
-import { demand } from '@/services/policy/services/platform/caller';
+} from '@/core/policy/guides';
+import { USUAL_ACCESS } from '@/core/policy/usual-access';
+import { freeName } from '@/core/values/free-name';
+import { foldName } from '@/core/values/text';
+import type { AccessService, AuthorizationProfile, Rule } from '@/prisma/generated/client';
+import { saveEdits } from '@/services/entities/commit';
+import type { Edit } from '@/services/entities/plan';
+import { loadSource } from '@/services/entities/policy-source';
+import { handlerOf } from '@/services/entities/registry';
+import { removeRows } from '@/services/entities/remove';
+import { tableOf } from '@/services/entities/table';
+import { loadEntity } from '@/services/entities/write';
+import { demand } from '@/services/platform/caller';
 import {
   type ChangeScope,
   changeTenant,
   type TenantAccess,
   type TenantScope,
   viewTenant,
-} from '@/services/policy/services/platform/tenant-scope';
-import { published } from '@/services/policy/services/policy/history/draft';
+} from '@/services/platform/tenant-scope';
+import { published } from '@/services/policy/history/draft';
+import { accessServiceHandler, reorder, ruleHandler, rulesOfTable } from '@/services/policy/rules';
 import { saveMembers } from './members';
 import { gatewaysGroup, groupOf, type Place, placeOf, rulesOfGuide, stateOf } from './state';
 export interface GuideOptions {

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { lineage } from '@/services/policy/core/accounts/status';
-import { digestOf } from '@/services/policy/core/crypto/keys';
-import { DEFAULT_RULE, type Method } from '@/services/policy/core/entities/policy-vocabulary';
-import { valuesOf } from '@/services/policy/core/fields';
+import { lineage } from '@/core/accounts/status';
+import { digestOf } from '@/core/crypto/keys';
+import { DEFAULT_RULE, type Method } from '@/core/entities/policy-vocabulary';
+import { valuesOf } from '@/core/fields';
 import {
   DEVICE_ACCESS,
   GUIDE,
@@ -12,16 +12,16 @@ import {
   guideCondition,
   rulePrefix,
   VPN_GATEWAYS,
-} from '@/services/policy/core/policy/guides';
-import { over, RADIUS_REQUESTS, routesOf, SHELL_REQUESTS, type Traits } from '@/services/policy/core/policy/reach';
-import type { PolicySource } from '@/services/policy/core/policy/source';
-import type { SyncRecord } from '@/services/policy/core/records';
-import type { Comparison } from '@/services/policy/core/values/condition';
-import { foldName } from '@/services/policy/core/values/text';
-import type { Named } from '@/services/policy/services/entities/name-lookup';
-import { loadSource } from '@/services/policy/services/entities/policy-source';
-import { demand } from '@/services/policy/services/platform/caller';
-import { type TenantAccess, type TenantScope, viewTenant } from '@/services/policy/services/platform/tenant-scope';
+} from '@/core/policy/guides';
+import { over, RADIUS_REQUESTS, routesOf, SHELL_REQUESTS, type Traits } from '@/core/policy/reach';
+import type { PolicySource } from '@/core/policy/source';
+import type { SyncRecord } from '@/core/records';
+import type { Comparison } from '@/core/values/condition';
+import { foldName } from '@/core/values/text';
+import type { Named } from '@/services/entities/name-lookup';
+import { loadSource } from '@/services/entities/policy-source';
+import { demand } from '@/services/platform/caller';
+import { type TenantAccess, type TenantScope, viewTenant } from '@/services/platform/tenant-scope';
 import { directoriesOf, type GuideDirectory } from './directories';
 
 // A guided set-up, as read back from the rules.

@@ -54,7 +54,7 @@ function stepsOf({
     },
     {
       done: users.totalCount + hosts.totalCount > 0 || passed.nodes.length > 0,
-      title: 'Say who gets in',
+      title: 'Add people, and say what they get',
       text: 'Staff Wi-Fi, wired ports, a VPN, switch logins or printers, for your own users or a directory.',
       link: ['Choose a set-up', 'setup'],
     },

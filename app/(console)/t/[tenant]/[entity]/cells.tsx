@@ -12,7 +12,8 @@ import { type Field, presenceName, relationName } from '@/core/fields';
 
 // How an entity's fields appear in its list.
 
-const NARROW_COLUMNS = 2;
+/** On a phone, the one column beside the name is the first that is not among these. */
+const OFTEN_EMPTY = ['description', 'fullName', 'maker', 'privateAddress'];
 
 export function fieldValue(item: Item, name: string, field: Field): ReactNode {
   const value = item[name];
@@ -66,14 +67,14 @@ export function fieldValue(item: Item, name: string, field: Field): ReactNode {
 }
 
 export function columnsOf({ fields }: EntityDefinition): Column<Item>[] {
-  return Object.entries(fields)
-    .filter(([, field]) => field.column)
-    .map(([name, field], index) => ({
-      label: field.label,
-      sort: field.sort ? name : undefined,
-      minor: index >= NARROW_COLUMNS,
-      render: (item) => fieldValue(item, name, field),
-    }));
+  const columns = Object.entries(fields).filter(([, field]) => field.column);
+  const second = columns.slice(1).find(([name]) => !OFTEN_EMPTY.includes(name))?.[0];
+  return columns.map(([name, field], index) => ({
+    label: field.label,
+    sort: field.sort ? name : undefined,
+    minor: index > 0 && name !== second,
+    render: (item) => fieldValue(item, name, field),
+  }));
 }
 
 export function filtersOf({ fields }: EntityDefinition): ListFilter[] {

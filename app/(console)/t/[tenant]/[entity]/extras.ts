@@ -50,6 +50,7 @@ const ATTRIBUTES: Extras = {
 export const EXTRAS: Record<string, Extras> = {
   user: {
     empty: 'Add the people who will log in to the network or to its devices.',
+    select: 'withinReach',
     actions: userActions,
     newFields: NEW_USER_FIELDS,
     save: saveUser,

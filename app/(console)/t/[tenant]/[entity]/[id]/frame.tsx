@@ -131,9 +131,12 @@ export function LastFailure({
   filter,
   explained = /^$/,
   cures,
+  remedy,
 }: {
   filter: LogFilter;
   explained?: RegExp;
+  /** In place of the usual one. */
+  remedy?(event: LogEntry): string | false | null | undefined;
   cures?(event: LogEntry): StateProps['cures'];
 }): ReactNode {
   const [last] = useRecentLogins({ ...filter, commands: false }).data ?? [];
@@ -143,7 +146,8 @@ export function LastFailure({
     <State color="orange" title={`The last login failed: ${event.reason}`} cures={cures?.(event)}>
       <Stack gap="xs">
         <div>
-          <Time value={event.at} />. {[event.detail?.replace(/\.?$/, '.'), event.remedy].filter(Boolean).join(' ')}
+          <Time value={event.at} />.{' '}
+          {[event.detail?.replace(/\.?$/, '.'), remedy?.(event) || event.remedy].filter(Boolean).join(' ')}
         </div>
         <Remedies event={{ ...event, identityId: null }} />
       </Stack>

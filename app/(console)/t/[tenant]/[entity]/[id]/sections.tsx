@@ -9,6 +9,7 @@ import { type Item, listItems } from '@/app/_lib/entity-api';
 import type { ListVariables } from '@/app/_lib/list';
 import { useTenant } from '@/app/_lib/session';
 import { columnsOf } from '@/app/(console)/t/[tenant]/[entity]/cells';
+import { EXTRAS } from '@/app/(console)/t/[tenant]/[entity]/extras';
 import { itemActions } from '@/app/(console)/t/[tenant]/[entity]/item-actions';
 import { sessionActions } from '@/app/(console)/t/[tenant]/sessions/session-actions';
 import { SESSION_COLUMNS, SESSIONS } from '@/app/(console)/t/[tenant]/sessions/session-list';
@@ -115,7 +116,12 @@ export function Items({ title, definition, variables, keep = () => true, none }:
   const { data, error } = useQuery({
     queryKey: [slug, definition.kind, variables],
     queryFn: () =>
-      listItems(slug, definition, { first: variables.search ? 100 : SHOWN, ...variables } as ListVariables),
+      listItems(
+        slug,
+        definition,
+        { first: variables.search ? 100 : SHOWN, ...variables } as ListVariables,
+        EXTRAS[definition.kind]?.select,
+      ),
   });
   const query = new URLSearchParams(variables.filter ?? { q: variables.search ?? '' });
   return (

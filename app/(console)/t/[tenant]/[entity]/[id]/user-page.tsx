@@ -1,7 +1,8 @@
+import { Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Time } from '@/app/_components/display';
-import { NameLink } from '@/app/_components/links';
+import { NameLink, TenantLink } from '@/app/_components/links';
 import type { RowAction } from '@/app/_components/list/list-table';
 import type { LogEntry } from '@/app/_components/log-query';
 import { RecentLogins } from '@/app/_components/recent-logins';
@@ -45,7 +46,8 @@ function UserState({ item }: { item: Item }): ReactNode {
         title="Invited, and has not chosen a password yet"
         cures={[action(INVITE), action('Reset password')]}
       >
-        The link went to {String(item.email)}, and works for 7 days.
+        The link is for {String(item.email)}, and works for 7 days. Without a mail server it waits in the{' '}
+        <TenantLink page="jobs?tab=outbox">outbox</TenantLink>.
       </State>
     );
   if (status === 'ACTIVE') {
@@ -87,6 +89,11 @@ function InternalUser({ item, name }: { item: Item; name: string }): ReactNode {
       about={[item.fullName, item.description].filter(Boolean).join('. ')}
     >
       <UserState item={item} />
+      {tenant.may('SUPPORT') && !item.withinReach && (
+        <Text size="sm">
+          {name} is in a group that is beyond the helpdesk. Ask an admin to unlock them or to set a password.
+        </Text>
+      )}
       <LastFailure
         filter={{ person: name }}
         explained={hashed ? /^USER_(?!NOT)/ : /^USER_(?!NOT)|^PASSWORD_HASHED$/}
@@ -135,7 +142,14 @@ function OtherUser({ name }: { name: string }): ReactNode {
         </State>
       )}
       {known === null && <State color="gray" title="No internal user has this name, and no directory has passed it" />}
-      <LastFailure filter={{ person: name }} />
+      <LastFailure
+        filter={{ person: name }}
+        remedy={({ result }) =>
+          known &&
+          result === 'USER_NOT_FOUND' &&
+          `Either ${known.store} no longer has them, or this kind of login does not ask it.`
+        }
+      />
       {known && (
         <Summary
           definition={user}

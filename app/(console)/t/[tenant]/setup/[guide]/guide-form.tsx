@@ -1,4 +1,4 @@
-import { Alert, Autocomplete, SegmentedControl } from '@mantine/core';
+import { Alert, Autocomplete, SegmentedControl, Textarea } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
@@ -22,6 +22,7 @@ import { DEFAULT_RULE } from '@/core/entities/policy-vocabulary';
 import type { Fields, FieldType } from '@/core/fields';
 import { DEVICE_ACCESS, type DeviceAccess, GUIDE_PARTS, type GuideKind, guideFields } from '@/core/policy/guides';
 import { DAY } from '@/core/time';
+import { parseMac } from '@/core/values/mac';
 import { foldName } from '@/core/values/text';
 
 const SAVE = graphql(
@@ -39,9 +40,9 @@ const EXAMPLES: Record<GuideKind, string> = {
   DEVICES: 'Engineers',
 };
 const PLACEHOLDERS: Record<string, string> = {
-  vlan: 'Unchanged',
-  role: 'None',
-  macs: 'Paste some to add',
+  vlan: 'No VLAN',
+  role: 'No role',
+  macs: 'MAC addresses to add',
 };
 
 function GroupInput({ value, onChange, common }: InputProps): ReactNode {
@@ -59,6 +60,16 @@ function GroupInput({ value, onChange, common }: InputProps): ReactNode {
 const CELLS: Record<FieldType, Input> = {
   ...INPUTS,
   text: (props) => (props.common.name.endsWith('.group') ? <GroupInput {...props} /> : <INPUTS.text {...props} />),
+  // Text, and not tags: those appear when the field is left, and would move the button from under the click.
+  textList: ({ value, onChange, common }) => (
+    <Textarea
+      {...common}
+      autosize
+      maxRows={6}
+      value={typeof value === 'string' ? value : ''}
+      onChange={(event) => onChange(event.currentTarget.value)}
+    />
+  ),
   choice: ({ value, onChange, common: { placeholder, ...common } }) => (
     <SegmentedControl
       {...common}
@@ -73,10 +84,19 @@ function RowsInput(props: InputProps): ReactNode {
   return (
     <RecordsInput
       {...props}
+      wraps
       inputs={CELLS}
       widths={{ text: 'minmax(75px, 1fr)', choice: '220px', textList: 'minmax(150px, 2fr)' }}
     />
   );
+}
+
+/** A space may stand within an address, or between two. */
+function macsIn(text: unknown): string[] {
+  const parts = String(text ?? '')
+    .split(/[,;\n]/)
+    .map((part) => part.trim());
+  return parts.flatMap((part) => (parseMac(part) ? part : part.split(/\s+/))).filter(Boolean);
 }
 
 function pick(fields: Fields, names: string[]): Fields {
@@ -149,7 +169,10 @@ export function GuideForm({ kind, state }: { kind: GuideKind; state: GuideState 
     // With no row, closing the default would shut everyone out.
     if (filled.length === 0 && (isNew || rest.closeDefault))
       return { errors: [{ code: 'INVALID', field: 'rows', message: 'Name at least one group.' }] };
-    const input = { ...rest, rows: filled.map(([, row]) => ({ ...row, group: row.group ?? '' })) };
+    const input = {
+      ...rest,
+      rows: filled.map(([, row]) => ({ ...row, group: row.group ?? '', macs: macsIn(row.macs) })),
+    };
     const { errors } = await mutate(SAVE, {
       tenant: policySlug,
       kind,
@@ -173,6 +196,7 @@ export function GuideForm({ kind, state }: { kind: GuideKind; state: GuideState 
         peap: isNew || state.peap,
         closeDefault: isNew,
       }}
+      guarded
       readOnly={!may('CONFIGURE')}
       tools={({ input }) => input.closeDefault === true && <LetInByDefault kind={kind} />}
       submitLabel={drafting ? 'Save to the draft' : 'Save and apply'}
