@@ -36,7 +36,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'accounts in the c
     await press(page, 'Create user attribute');
     await see(row('Floor')).toBeVisible();
     await page.getByRole('tab', { name: 'Users' }).click();
-    await press(page, 'alice');
+    await rowAction(page, 'alice', 'Edit');
     await page.getByLabel('Floor').fill('10');
     await fill(page, { email: 'alice@acme.example' });
     await press(page, 'Save');

@@ -12,6 +12,7 @@ import { Page, Time } from '@/app/_components/display';
 import { RecentLogins } from '@/app/_components/recent-logins';
 import { graphql, request } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
+import { StandIns } from '@/app/(console)/t/[tenant]/directory/stand-ins';
 import { entityOfKind } from '@/core/entities';
 import { Trends } from './trends';
 
@@ -165,6 +166,7 @@ export default function OverviewPage(): ReactNode {
       {overview && (
         <>
           <Expiring overview={overview} />
+          <StandIns />
           <DeviceAdministration settingUp={stepsOf(overview).some(({ done }) => !done)} />
           <Checklist overview={overview} />
           <Counts overview={overview} />
