@@ -2,7 +2,7 @@ import { Alert, List } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { type Fields, line, text } from '@/core/fields';
 import type { Variable } from '@/core/templates/variables';
-import { variableLabel } from '@/core/templates/variables';
+import { variableHelp, variableLabel } from '@/core/templates/variables';
 
 // In a form a variable's field is called $NAME, so that none is taken for another field.
 
@@ -10,7 +10,7 @@ export function variableFields(variables: Variable[], section?: string): Fields 
   return Object.fromEntries(
     variables.map(({ name }) => [
       `$${name}`,
-      text(line(1024), { label: variableLabel(name), description: '', required: true, section }),
+      text(line(1024), { label: variableLabel(name), ...variableHelp(name), required: true, section }),
     ]),
   );
 }

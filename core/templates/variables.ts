@@ -1,6 +1,7 @@
 import { MAX_VARIABLES } from '@/core/organization/shared';
 import { INTERNAL_TYPES, STORE_TYPE } from '@/core/stores/kinds';
 import { capitalize, foldName, hasControlCharacters } from '@/core/values/text';
+import { vlanWarning } from '@/core/values/vlan-range';
 import { variablesIn } from '@/core/yaml/document';
 import {
   choiceOf,
@@ -39,6 +40,20 @@ export function variableLabel(name: string): string {
   return capitalize(words.join(' ').trim());
 }
 
+const HINTS: Record<string, string> = {
+  VLAN: 'Its number or its name.',
+  STORE: "What this customer's identity store, such as its directory, is called here. It is no host name.",
+  GROUP: "A group in this customer's directory, by its name or its DN, as the store reads groups.",
+  KEY: "This customer's own key or password, which a profile sends.",
+};
+
+/** A variable is only text, so its name must tell what it is for. */
+export function variableHelp(name: string): { description: string; warn?: typeof vlanWarning } {
+  const words = name.toUpperCase().split(/[_\d]+/);
+  const sort = words.findLast((word) => word in HINTS) ?? '';
+  return { description: HINTS[sort] ?? '', warn: words.includes('VLAN') && sort !== 'KEY' ? vlanWarning : undefined };
+}
+
 function nameFrom(words: unknown, ending: string): string {
   const parts: string[] =
     String(words)
@@ -62,7 +77,8 @@ class Variables {
     const text = String(value ?? '');
     // A variable's value is one trimmed line.
     if (!text || text !== text.trim() || text.includes('${') || hasControlCharacters(text)) return value;
-    const key = `${sort} ${foldName(text)}`;
+    // Case tells two secrets apart.
+    const key = `${sort} ${suggested ? foldName(text) : text}`;
     if (!this.#byValue.has(key)) {
       if (this.taken.size >= MAX_VARIABLES && suggested) return value;
       let name = wanted;
@@ -105,9 +121,13 @@ function renameNumbered(document: Plain, profile: Plain): void {
 /** A key or a password that was typed as a plain pair must not be handed to the next customer. */
 function hideKey(pair: Plain, profile: Plain, variables: Variables): void {
   const isSecret = /(psk|password|secret|key)$/i;
-  const [, start = '', name = String(pair.name), key = pair.value] = /^(([^=]+)=)(.+)$/s.exec(String(pair.value)) ?? [];
-  if (key && isSecret.test(name))
-    pair.value = start + variables.for('key', String(key).trim(), nameFrom(profile.name, 'KEY'), false);
+  const value = String(pair.value ?? '');
+  // A key may hold a = of its own, as base64 does.
+  const inner = isSecret.test(String(pair.name)) ? null : /^(([^=]+)=)(.+)$/s.exec(value);
+  const [, start = '', name = String(pair.name), key = value] = inner ?? [];
+  const isSwitch = /^(true|false|yes|no|on|off|enabled?|disabled?|0|1)?$/i.test(key.trim());
+  if (isSecret.test(name.trim()) && !isSwitch)
+    pair.value = start + variables.for('key', key.trim(), nameFrom(profile.name, 'KEY'), false);
 }
 
 function ofProfiles(document: Plain, variables: Variables): void {

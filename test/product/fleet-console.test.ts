@@ -188,6 +188,8 @@ describeWith(['chromium-headless-shell', 'freeradius-utils', 'eapoltest'], 'the 
       await fill(page, { name: 'Second' });
       await choose(page, 'Start from', 'Fjord');
       await see(page.getByLabel('Staff VLAN')).toHaveValue('10');
+      await page.getByLabel('Staff VLAN').fill('5000');
+      await see(page.getByText('5000 is outside that')).toBeVisible();
       await page.getByLabel('Staff VLAN').fill('77');
       await page.getByLabel('SSID').fill('Second staff');
       await press(page, 'Create tenant');
@@ -229,6 +231,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils', 'eapoltest'], 'the 
     await press(page, 'New tenant');
     await choose(page, 'Start from', 'Like Fjord');
     await see(page.getByLabel('Corp store')).toHaveValue('Corp');
+    await see(page.getByLabel('Corp store')).toHaveAccessibleDescription(/identity store/);
     await fill(page, { name: 'Third', $SSID: '' });
     await press(page, 'Create tenant');
     await see(page.getByText('This is required.')).toBeVisible();
