@@ -7,6 +7,11 @@ export function leadsNowhere({ host, replicas }: { host?: unknown; replicas?: un
   return [host, replicas].flat().includes(NOWHERE);
 }
 
+/** By an agent's state in Active Directory. */
+export function hasJoined({ state }: { state: string }): boolean {
+  return state === 'CONNECTED' || state === 'DISCONNECTED';
+}
+
 /** Active Directory has no host. It waits for an agent to have `joined`. */
 export function isStandIn(store: { type: unknown; host?: unknown; replicas?: unknown }, joined: boolean): boolean {
   return store.type === 'ACTIVE_DIRECTORY' ? !joined : leadsNowhere(store);

@@ -199,7 +199,7 @@ test('a copy has the values that were given, no default that its source lacks, a
     host: 'to-be-connected.invalid',
     bindDn: null,
     groups: ['cn=it'],
-    description: expect.stringContaining('To be connected'),
+    description: '',
   });
   expect(stores.Everyone).toMatchObject({
     authenticationStores: ['Directory', 'People'],
@@ -221,6 +221,49 @@ test('a copy has the values that were given, no default that its source lacks, a
   });
   expect(JSON.stringify(services)).toContain('"value":"Second"');
   expect(await new TenantApi(plane.owner, 'second').get('revision')).toBe(1);
+});
+
+test('only keys are hidden, each whole and by itself', async () => {
+  const kept = ['change-password=true', 'psk-mode=ascii', 'url-redirect=https://portal.example/?key=1'];
+  const replyAttributes = [...kept, 'psk=Sesame', 'psk=sesame'].map((value) => ({ name: 'Cisco-AVPair', value }));
+  const pairs = [{ name: 'api-key', value: 'c2VzYW1lcw==' }];
+  const given = { authorizationProfiles: [{ name: 'A', replyAttributes }], shellProfiles: [{ name: 'B', pairs }] };
+  const { yaml } = await plane.owner.get('query ($yaml: String!) { templateDraft(yaml: $yaml) { yaml } }', {
+    yaml: JSON.stringify(given),
+  });
+  const { authorizationProfiles, shellProfiles } = parse(yaml);
+  expect([...authorizationProfiles[0].replyAttributes, ...shellProfiles[0].pairs].map(({ value }) => value)).toEqual([
+    ...kept,
+    `psk=\${A_KEY}`,
+    `psk=\${A_KEY_2}`,
+    `\${B_KEY}`,
+  ]);
+});
+
+test('no directory goes behind a stand-in, until that has a host', async () => {
+  const source = await plane.owner.newTenant('model');
+  const ldap = (name) => ({ name, type: 'LDAP', host: 'ldap.model.invalid', subjectBase: 'dc=model' });
+  const connect = async (tenant, name) =>
+    tenant.mutate('identityStoreConnect', { id: (await tenant.find('identityStore', name)).id, input: {} }, 'warnings');
+  for (const name of ['Example', 'Branch']) {
+    await source.create('identityStore', ldap(name));
+    await connect(source, name);
+  }
+  await create('modelled', { tenant: 'model' });
+  const copy = new TenantApi(plane.owner, 'modelled');
+  await copy.create('identityStore', ldap('Real'));
+  expect((await connect(copy, 'Real')).errors[0].message).toMatch(/asks Example first, which is still to be connected/);
+  expect((await connect(copy, 'Example')).errors[0].message).toMatch(/Give it its server first/);
+  await copy.update('identityStore', 'Branch', { host: 'branch.modelled.invalid' });
+  expect((await connect(copy, 'Branch')).warnings.join()).toMatch(/no login reaches Branch/);
+  await copy.update('identityStore', 'Example', { host: 'ldap.modelled.invalid' });
+  expect((await connect(copy, 'Real')).errors).toEqual([]);
+
+  await copy.apply({
+    identityStores: [{ name: 'Domain', type: 'ACTIVE_DIRECTORY' }],
+    accessServices: [{ name: 'Default Network Access', identity: [{ name: 'Default', identityStore: 'Domain' }] }],
+  });
+  expect((await connect(copy, 'Real')).errors[0].message).toMatch(/asks Domain first/);
 });
 
 describe('a tenant from a template', () => {

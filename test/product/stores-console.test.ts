@@ -1,4 +1,5 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { TenantApi } from '@/test/support/api';
 import { choose, fill, press, rowAction, see } from '@/test/support/browser';
 import { withinClicks } from '@/test/support/clicks';
 import { pap } from '@/test/support/clients';
@@ -6,6 +7,7 @@ import { withConsole } from '@/test/support/console';
 import { eapol, fileOf, METHODS } from '@/test/support/eapol';
 import { BASE, LAB_PASSWORD, person, startLdap } from '@/test/support/ldap';
 import { openssl, TestCa } from '@/test/support/openssl';
+import { LOOPBACK_DEVICE, startSite } from '@/test/support/site';
 import { describeWith } from '@/test/support/suite';
 
 let demo;
@@ -154,6 +156,44 @@ describeWith(
         eapol({ ...demo, eapCaFile: undefined }, 'EAP-TTLS (PAP)', { name: 'dana', password: LAB_PASSWORD });
       await expect.poll(async () => (await login()).stdout).toMatch(/Tunnel-Private-Group-Id.*\n\s*Value: (..)?3437/);
       await see(page.getByText(/It works: dana .* VLAN 47/)).toBeVisible();
+    });
+
+    test("the wizard fills in a copy's stand-in, also after a wrong search password", async () => {
+      const model = await demo.api.newTenant('model');
+      await model.apply({ trustedCas: [lab.ca], identityStores: [lab.store] });
+      const mappings = [{ directoryGroup: 'netadmins', identityGroupName: 'Operators' }];
+      await model.must('identityStoreConnect', {
+        id: (await model.find('identityStore', 'Lab')).id,
+        input: { mappings },
+      });
+      await demo.api.must('tenantCreate', { input: { slug: 'copy', name: 'Copy' }, source: { tenant: 'model' } });
+      const copy = new TenantApi(demo.api, 'copy');
+      await copy.apply({ devices: [LOOPBACK_DEVICE] });
+      const site = await startSite({ url: demo.url, clock: Date.now }, copy);
+      onTestFinished(() => site.stop());
+      await page.goto('/t/copy/identity-stores');
+      await see(page.getByText('To be connected', { exact: true })).toBeVisible();
+      for (const query of [`?store=${(await copy.find('identityStore', 'Lab')).id}`, '']) {
+        await page.goto(`/t/copy/directory${query}`);
+        await see(page.getByRole('status', { name: 'Lab is still to be connected' })).toBeVisible();
+      }
+
+      const { host, port, bindDn, bindPassword } = lab.store;
+      await fill(page, { host, port: `${port}`, bindDn, bindPassword: 'A-wrong-one-1' });
+      await press(page, 'Connect');
+      await press(page, 'Trust this certificate');
+      await see(page.getByText('It refuses the search account')).toBeVisible();
+      await see(page.getByText('It is not trusted yet')).toBeHidden();
+      await fill(page, { bindPassword });
+      await press(page, 'Connect');
+      await press(page, 'Continue');
+      await press(page, 'Save the directory');
+      await see(page.getByRole('checkbox', { name: 'netadmins' })).toBeChecked();
+      await press(page, 'Use it for logins');
+      await expect.poll(() => pap(site, 'alice', LAB_PASSWORD)).toBe('Accept');
+      await page.goto('/t/copy/identity-stores');
+      await see(page.getByText('Internal users, then Lab').first()).toBeVisible();
+      await see(page.getByText('To be connected')).toBeHidden();
     });
 
     test("a token server's attributes are picked from the dictionaries", async () => {

@@ -6,6 +6,7 @@ import { InputError, renamingField } from '@/core/errors';
 import { parseCreate, type Values } from '@/core/fields';
 import type { StoreRecord } from '@/core/records';
 import { connectFields } from '@/core/stores/connecting';
+import { hasJoined } from '@/core/templates/stand-in';
 import { freeName } from '@/core/values/free-name';
 import { foldName, isUuid } from '@/core/values/text';
 import type { IdentityGroup, IdentityStore, Rule } from '@/prisma/generated/client';
@@ -15,6 +16,7 @@ import { saveEdits } from '@/services/entities/commit';
 import { loadSource } from '@/services/entities/policy-source';
 import { handlerOf } from '@/services/entities/registry';
 import { loadEntity } from '@/services/entities/write';
+import { domainStatusOf } from '@/services/network/domain/reports';
 import { demand } from '@/services/platform/caller';
 import {
   type ChangeScope,
@@ -103,7 +105,9 @@ async function plan(scope: TenantScope, id: string, wanted: Wanted): Promise<Pla
     throw InputError.of('mappings', `${directory.name} reads no groups. Give it a group base first.`);
   const rules = await scope.tx.rule.findMany({ where: { table: 'GROUP_MAPPING' } });
   const mapped = rules.flatMap((each) => (mappedGroupOf(directory, each) && each.identityGroupId) || []);
-  return { directory, placement: placeDirectory(source, directory, wanted.deviceAdministration), mapped };
+  const agents = await scope.tx.agent.findMany({ select: { domainStatus: true, revokedAt: true } });
+  const joined = agents.some((agent) => hasJoined(domainStatusOf(agent)));
+  return { directory, placement: placeDirectory(source, directory, wanted.deviceAdministration, joined), mapped };
 }
 
 async function prepare(

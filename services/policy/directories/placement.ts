@@ -4,6 +4,7 @@ import { over, SHELL_REQUESTS } from '@/core/policy/reach';
 import type { PolicySource } from '@/core/policy/source';
 import type { StoreRecord } from '@/core/records';
 import { DIRECTORY_TYPES, TOKEN_TYPES } from '@/core/stores/kinds';
+import { isStandIn, leadsNowhere } from '@/core/templates/stand-in';
 import { asks, identityRules, PASSWORD_REQUESTS, type Service, servicesOf } from './standing';
 
 // Where a directory may go among the identity rules. Nothing here writes.
@@ -26,7 +27,12 @@ export interface Placement {
 }
 
 /** What a default identity rule is to name, null if it asks the directory already, or why it must stay as it is. */
-function extended(source: PolicySource, service: Service, directory: StoreRecord): Sequence | string | null {
+function extended(
+  source: PolicySource,
+  service: Service,
+  directory: StoreRecord,
+  joined: boolean,
+): Sequence | string | null {
   const rules = identityRules(source, service);
   const first = rules.find(({ condition }) => !condition);
   const present = source.identityStore.get(first?.identityStoreId ?? '');
@@ -37,6 +43,9 @@ function extended(source: PolicySource, service: Service, directory: StoreRecord
   const members = ids.flatMap((id) => source.identityStore.get(id) ?? []);
   const token = members.find(({ type }) => TOKEN_TYPES.includes(type));
   if (token) return `it asks the token server ${token.name}, and a password must not do in place of a token`;
+  const standIn = members.find((store) => isStandIn(store, joined));
+  if (standIn)
+    return `it asks ${standIn.name} first, which is still to be connected and never answers. Connect that store, or take it out of the identity rule`;
   if (!members.some(({ type }) => type === 'INTERNAL_USERS' || DIRECTORY_TYPES.includes(type)))
     return `its default identity rule names ${present.name}, which takes no passwords`;
   return {
@@ -59,7 +68,27 @@ function shellServices(source: PolicySource, open = false): Service[] {
   return [...servicesOf(source, SHELL_REQUESTS, open), ...byRadius];
 }
 
-export function placeDirectory(source: PolicySource, directory: StoreRecord, deviceAdministration: boolean): Placement {
+/** A copy with several stores may have the directory behind a stand-in already. */
+function standInsAhead(source: PolicySource, service: Service, directory: StoreRecord, joined: boolean): StoreRecord[] {
+  const ahead = identityRules(source, service).flatMap(({ identityStoreId }) => {
+    const store = source.identityStore.get(identityStoreId ?? '');
+    const ids = store?.type === 'SEQUENCE' && !store.continueIfUnreachable ? store.authenticationStoreIds : [];
+    return ids.slice(0, Math.max(0, ids.indexOf(directory.id)));
+  });
+  return [...new Set(ahead)]
+    .flatMap((id) => source.identityStore.get(id) ?? [])
+    .filter((store) => isStandIn(store, joined));
+}
+
+/** `joined` is whether any agent is in Active Directory. */
+export function placeDirectory(
+  source: PolicySource,
+  directory: StoreRecord,
+  deviceAdministration: boolean,
+  joined: boolean,
+): Placement {
+  if (leadsNowhere(directory))
+    throw InputError.of('id', `${directory.name} is still to be connected. Give it its server first.`);
   const shells = shellServices(source);
   const [open] = deviceAdministration ? shellServices(source, true) : [];
   if (open)
@@ -69,13 +98,17 @@ export function placeDirectory(source: PolicySource, directory: StoreRecord, dev
     );
   const placement: Placement = { changes: [], services: [], warnings: [] };
   for (const service of new Set([...servicesOf(source, PASSWORD_REQUESTS), ...(deviceAdministration ? shells : [])])) {
-    let sequence = extended(source, service, directory);
+    let sequence = extended(source, service, directory, joined);
     if (sequence && typeof sequence !== 'string' && !deviceAdministration && shells.includes(service))
       sequence = 'it takes logins to devices, and device administration was not asked for';
     if (typeof sequence === 'string')
       placement.warnings.push(`${directory.name} was not added to ${service.name}: ${sequence}.`);
     else if (sequence) placement.changes.push({ ruleId: identityRules(source, service).at(-1)?.id ?? '', sequence });
     if (typeof sequence !== 'string' || asks(source, service, directory.id)) placement.services.push(service);
+    for (const { name } of standInsAhead(source, service, directory, joined))
+      placement.warnings.push(
+        `${service.name} asks ${name} first, which is still to be connected. Until it is, no login reaches ${directory.name}.`,
+      );
   }
   if (placement.services.length === 0)
     throw InputError.of(

@@ -2,6 +2,7 @@ import { randomToken } from '@/core/crypto/keys';
 import { identityStore } from '@/core/entities/identity-store';
 import { EXTERNAL_TYPES, INTERNAL_TYPES, type StoreType } from '@/core/stores/kinds';
 import { needsSecretValue } from '@/core/templates/document';
+import { NOWHERE } from '@/core/templates/stand-in';
 import { foldName } from '@/core/values/text';
 import type { IdentityStore } from '@/prisma/generated/client';
 import { saveEdits } from '@/services/entities/commit';
@@ -12,8 +13,6 @@ import type { Item, Named } from '@/services/transfer/yaml/items';
 
 // A template names identity stores, but holds neither their servers nor any secret.
 
-/** A name under .invalid never resolves (RFC 6761). */
-const NOWHERE = 'to-be-connected.invalid';
 const NO_BASE = 'dc=to-be-connected,dc=invalid';
 
 function placeholders(type: StoreType, withGroups: boolean): object {
@@ -52,9 +51,7 @@ export async function addStandIns(scope: ChangeScope, named: Named, yaml: string
     }
     const step =
       type === 'ACTIVE_DIRECTORY' ? "join an agent to this customer's domain" : "give it this customer's server";
-    Object.assign(input, placeholders(type, /\.ExternalGroups/i.test(yaml)), {
-      description: `To be connected: ${step}, then clear this note.`,
-    });
+    Object.assign(input, placeholders(type, /\.ExternalGroups/i.test(yaml)));
     toDo.push(`The identity store ${input.name} lets nobody in until you ${step}.`);
   }
   for (const { input } of named.kinds.get('authorizationProfile') ?? []) {

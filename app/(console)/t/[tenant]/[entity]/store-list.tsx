@@ -8,6 +8,7 @@ import { useTenant } from '@/app/_lib/session';
 import { useUrlState } from '@/app/_lib/use-url-state';
 import { STORE_PRESETS } from '@/core/entities/store-presets';
 import { DIRECTORY_TYPES, type StoreType } from '@/core/stores/kinds';
+import { leadsNowhere } from '@/core/templates/stand-in';
 import { admitsDisabled } from './sequence-advice';
 
 export const HEALTH = 'health { agentId agent server up message since } inUse';
@@ -51,6 +52,8 @@ export function NewStoreMenu(): ReactNode {
 }
 
 function stateOf(item: Item): ReactNode {
+  if (leadsNowhere({ host: item.host, replicas: item.replicas }))
+    return <Status value="DROPPED" label="To be connected" />;
   if (admitsDisabled(item)) return <Status value="DROPPED" label="Lets disabled accounts in" />;
   const known = (item.health as Health[]).filter(({ up }) => up !== null);
   const down = known.filter(({ up }) => !up);
@@ -71,7 +74,7 @@ export function healthCell(item: Item): ReactNode {
 }
 
 /** Says that no login comes here, with the cure. Proxy servers have no type. */
-function Use({ item: { id, type, inUse } }: { item: Item }): ReactNode {
+function Use({ item: { id, type, inUse, host, replicas } }: { item: Item }): ReactNode {
   const { slug, may } = useTenant();
   const isDirectory = DIRECTORY_TYPES.includes(type as StoreType);
   const link = (label: string, path: string): ReactNode =>
@@ -79,6 +82,15 @@ function Use({ item: { id, type, inUse } }: { item: Item }): ReactNode {
       <Button variant="default" size="xs" component={Link} href={`/t/${slug}/${path}`}>
         {label}
       </Button>
+    );
+  if (leadsNowhere({ host, replicas }))
+    return (
+      <Alert color="orange" title="To be connected" role="status">
+        <Group justify="space-between" gap="xs">
+          It lets nobody in until it has this customer's server.
+          {isDirectory && link('Connect it', `directory?store=${id}`)}
+        </Group>
+      </Alert>
     );
   if (inUse) return isDirectory && <Group>{link('Map groups and test a user', `directory?store=${id}`)}</Group>;
   return (

@@ -52,7 +52,7 @@ export default function ConnectorLogPage(): ReactNode {
           },
           { label: 'Agent', minor: true, render: ({ agent }) => agent },
           { label: 'Operation', minor: true, render: ({ operation }) => DOMAIN_OPERATION.values[operation] },
-          { label: 'Subject', minor: true, render: ({ subject }) => subject || <Blank /> },
+          { label: 'Domain or server', minor: true, render: ({ subject }) => subject || <Blank /> },
           {
             label: 'Message',
             render: ({ alarm, message }) => (

@@ -57,14 +57,15 @@ function Shown({ title, certificate }: { title: string; certificate: ShownCertif
 /** Shows what a server has presented, and offers the ways to trust it. */
 export function ServerCertificate({ question, findings, onTrusted }: Props): ReactNode {
   const { slug } = useTenant();
-  const { server, ca, nameMatches, current, trustedBy } = findings;
+  const { server, ca, nameMatches, current } = findings;
+  const [added, setAdded] = useState<CertificateFindings['trustedBy']>();
+  const trustedBy = added ?? findings.trustedBy;
   const [anyName, setAnyName] = useState(false);
   const [pasted, setPasted] = useState<string | null>(null);
   const {
     mutate: go,
     isPending,
     error,
-    variables,
   } = useMutation({
     async mutationFn(certificate: string | null) {
       let trusting = trustedBy;
@@ -78,13 +79,15 @@ export function ServerCertificate({ question, findings, onTrusted }: Props): Rea
         throw new Error(
           `That is now under Trusted CAs, but the server's certificate is not from it. It is from ${server.issuer}.`,
         );
+      setAdded(trusting);
+      setPasted(null);
       await onTrusted({ caId: trusting.id, checkIdentity: nameMatches });
     },
   });
   const button = (label: string, certificate: string | null): ReactNode => (
     <Button
       disabled={!current || !(nameMatches || anyName) || certificate === ''}
-      loading={isPending && variables === certificate}
+      loading={isPending}
       onClick={() => go(certificate)}
     >
       {label}
@@ -113,7 +116,7 @@ export function ServerCertificate({ question, findings, onTrusted }: Props): Rea
         </Alert>
       )}
       {trustedBy ? (
-        <Alert color="teal" title={`Trusted already: ${trustedBy.name}`} role="status" />
+        <Alert color="teal" title={`It is trusted: ${trustedBy.name}`} role="status" />
       ) : (
         <Alert color="blue" title="It is not trusted yet, so no password was sent" role="status">
           Compare the SHA-256 with the one at the server before you trust it.{' '}

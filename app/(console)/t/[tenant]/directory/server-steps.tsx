@@ -7,6 +7,7 @@ import { type Saved, saveItem } from '@/app/_lib/entity-api';
 import { changed } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
 import { identityStore } from '@/core/entities/identity-store';
+import { describeError } from '@/core/errors';
 import { type Fields, line, optional, reference, text } from '@/core/fields';
 import { shortGroupName } from '@/core/stores/connecting';
 import { type CertificateFindings, readCertificateItems } from '@/core/sync/certificate-findings';
@@ -14,6 +15,7 @@ import type { StoreAction } from '@/core/sync/store-tasks';
 import { capitalize } from '@/core/values/text';
 import { answerTo, askAgent, type Question } from './ask';
 import { ServerCertificate } from './server-certificate';
+import type { StandIn } from './stand-ins';
 
 // The steps that make the store: reaching its server, and confirming what was found there.
 
@@ -57,13 +59,21 @@ const SERVER = {
   ),
 } as Fields;
 
-const LAYOUT = {
+const LAYOUT: Fields = {
   ...storeFields(['name', 'subjectNameAttribute', 'subjectBase', 'groupBase']),
   ...storeFields(
     ['subjectClass', 'groupClass', 'membership', 'groupMapAttribute', 'groupNameAttribute', 'nestedGroups'],
     true,
   ),
 };
+
+/** A stand-in keeps its name. If it reads groups it must go on, or everyone would pass a rule that denies one. */
+function layoutOf({ groupBase }: StandIn): Fields {
+  const { name: _, ...fields } = LAYOUT;
+  return groupBase
+    ? ({ ...fields, groupBase: { ...fields.groupBase, required: true, placeholder: undefined } } as Fields)
+    : fields;
+}
 
 /** A port that is known implies its kind of security. */
 function followPort(before: Values, after: Values): Values {
@@ -77,6 +87,7 @@ function questionOf(action: StoreAction, { agentId, search, ...input }: Values):
 export function ServerStep({ onFound }: { onFound(found: Found): void }): ReactNode {
   const { slug } = useTenant();
   const [shown, setShown] = useState<{ server: Values; findings: CertificateFindings }>();
+  const [refusal, setRefusal] = useState<string>();
 
   async function discover(server: Values): Promise<void> {
     const { items, message } = await answerTo(slug, questionOf('DISCOVER', server));
@@ -92,6 +103,7 @@ export function ServerStep({ onFound }: { onFound(found: Found): void }): ReactN
 
   async function connect(server: Values): Promise<Outcome | null> {
     setShown(undefined);
+    setRefusal(undefined);
     if (server.security === 'NONE') return discover(server).then(() => null);
     const { task, errors } = await askAgent(slug, questionOf('CERTIFICATE', server));
     if (task?.status === 'FAILED') throw new Error(task.message ?? '');
@@ -108,6 +120,7 @@ export function ServerStep({ onFound }: { onFound(found: Found): void }): ReactN
         </Anchor>{' '}
         instead. Only that serves PEAP with MSCHAPv2, which most laptops and phones try first.
       </Alert>
+      {refusal && <Alert color="red">{refusal}</Alert>}
       <div hidden={shown !== undefined}>
         <FieldsForm wide fields={SERVER} follow={followPort} submitLabel="Connect" submit={connect} />
       </div>
@@ -122,7 +135,13 @@ export function ServerStep({ onFound }: { onFound(found: Found): void }): ReactN
           <ServerCertificate
             question={questionOf('CERTIFICATE', shown.server)}
             findings={shown.findings}
-            onTrusted={(trust) => discover({ ...shown.server, ...trust })}
+            onTrusted={(trust) =>
+              discover({ ...shown.server, ...trust }).catch((error) => {
+                // The certificate is settled. What is left to mend is in the form.
+                setShown(undefined);
+                setRefusal(describeError(error));
+              })
+            }
           />
         </>
       )}
@@ -132,10 +151,13 @@ export function ServerStep({ onFound }: { onFound(found: Found): void }): ReactN
 
 export function LayoutStep({
   found,
+  standIn,
   onBack,
   onSaved,
 }: {
   found: Found;
+  /** Is filled in, in place of making a store. */
+  standIn?: StandIn;
   onBack(): void;
   onSaved(id: string): void;
 }): ReactNode {
@@ -150,8 +172,13 @@ export function LayoutStep({
     const { task, errors } = await askAgent(slug, questionOf('CONFIGURATION', { ...settings, agentId }));
     if (task?.status === 'FAILED') throw new Error(task.message ?? '');
     if (!task) return { errors, item: null };
-    const saved = await saveItem(slug, identityStore, null, { ...settings, name, type: 'LDAP' });
-    if (saved.item) changed(`Saved ${name}. ${task.message}`);
+    const saved = await saveItem(
+      slug,
+      identityStore,
+      standIn ?? null,
+      standIn ? { groupBase: null, ...settings } : { ...settings, name, type: 'LDAP' },
+    );
+    if (saved.item) changed(`Saved ${saved.item.name}. ${task.message}`);
     return saved;
   }
 
@@ -165,8 +192,9 @@ export function LayoutStep({
       </Alert>
       <FieldsForm
         wide
-        fields={LAYOUT}
-        initial={layout}
+        fields={standIn ? layoutOf(standIn) : LAYOUT}
+        // Its rules name groups in the way of the tenant that they were copied from.
+        initial={standIn?.groupBase ? { ...layout, groupNameAttribute: standIn.groupNameAttribute } : layout}
         submitLabel="Save the directory"
         submit={save}
         onCancel={onBack}

@@ -5,7 +5,7 @@ import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { graphql, request } from '@/app/_lib/api';
 import { useTenant } from '@/app/_lib/session';
-import { isStandIn } from '@/core/templates/stand-in';
+import { hasJoined, isStandIn } from '@/core/templates/stand-in';
 
 const STORES = graphql(`
   query StandIns($slug: String!) {
@@ -29,7 +29,7 @@ export function useStandIns(): UseQueryResult<StandIn[]> {
       const stores = (await request(STORES, { slug })).tenant?.identityStores.nodes ?? [];
       const hasDomain = stores.some(({ type }) => type === 'ACTIVE_DIRECTORY');
       const agents = hasDomain ? (await request(AGENTS, { slug })).tenant?.agents.nodes : [];
-      const joined = agents?.some(({ domainStatus }) => domainStatus.state !== 'NOT_JOINED') ?? false;
+      const joined = agents?.some(({ domainStatus }) => hasJoined(domainStatus)) ?? false;
       return stores.filter((store) => isStandIn(store, joined));
     },
   });
