@@ -37,9 +37,9 @@ import {
   viewTenant,
 } from '@/services/platform/tenant-scope';
 import { published } from '@/services/policy/history/draft';
-import { saveMembers } from './guide-members';
-import { gatewaysGroup, groupOf, type Place, placeOf, rulesOfGuide, stateOf } from './guide-state';
-import { accessServiceHandler, reorder, ruleHandler, rulesOfTable } from './rules';
+import { accessServiceHandler, reorder, ruleHandler, rulesOfTable } from '@/services/policy/rules';
+import { saveMembers } from './members';
+import { gatewaysGroup, groupOf, type Place, placeOf, rulesOfGuide, stateOf } from './state';
 export interface GuideOptions {
   serviceId?: string | null;
   version?: string | null;

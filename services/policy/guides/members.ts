@@ -15,7 +15,7 @@ import { loadSource } from '@/services/entities/policy-source';
 import { handlerOf } from '@/services/entities/registry';
 import { findAmong } from '@/services/entities/table';
 import type { ChangeScope } from '@/services/platform/tenant-scope';
-import { gatewaysGroup, HASHED, usersIn } from './guide-state';
+import { gatewaysGroup, HASHED, usersIn } from './state';
 
 // What a guided set-up writes outside the policy. No draft holds these.
 

@@ -22,6 +22,7 @@ import type { Named } from '@/services/entities/name-lookup';
 import { loadSource } from '@/services/entities/policy-source';
 import { demand } from '@/services/platform/caller';
 import { type TenantAccess, type TenantScope, viewTenant } from '@/services/platform/tenant-scope';
+import { directoriesOf, type GuideDirectory } from './directories';
 
 // A guided set-up, as read back from the rules.
 
@@ -41,6 +42,7 @@ export interface GuideView {
   serviceId: string | null;
   services: Named[];
   rows: (Omit<GuideRow, 'macs'> & { groupId: string; ruleId: string; members: number })[];
+  directories: GuideDirectory[];
   ssids: string[];
   gatewayIds: string[];
   peap: boolean;
@@ -190,6 +192,14 @@ export async function stateOf(
     serviceId: place?.service.id ?? null,
     services: servicesFor(source, kind),
     rows,
+    directories:
+      place && kind !== 'MAC'
+        ? directoriesOf(
+            source,
+            place.service,
+            rows.map(({ groupId }) => groupId),
+          )
+        : [],
     ssids,
     gatewayIds,
     peap: peap && tenant.defaultPasswordStorage === 'ENCRYPTED',
