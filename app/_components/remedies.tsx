@@ -20,10 +20,10 @@ export function Remedies({ event }: { event: LogEntry }): ReactNode {
       {label}
     </Button>
   );
-  const { ruleId: rule, subject = '' } = steps.findLast(({ outcome }) => outcome === 'MATCHED') ?? {};
+  const { ruleId: rule, rule: subject } = event;
   // Whom a rule of the tenant's own denies is meant to stay out.
   const unprovided =
-    result === 'DENIED_BY_POLICY' && protocol === 'TACACS' && [DEFAULT_RULE, CLOSING_RULE].includes(subject);
+    result === 'DENIED_BY_POLICY' && protocol === 'TACACS' && [DEFAULT_RULE, CLOSING_RULE].includes(subject ?? '');
   return (
     <Group gap="xs">
       {result === 'UNKNOWN_DEVICE' &&

@@ -97,6 +97,7 @@ export const WARNING_KIND = {
     SHADOWED: 'Earlier rules take all that the rule would match',
     WRONG_PROTOCOL: 'The rule matches no request of the protocol that reaches its service',
     CONTRADICTORY: 'The condition cannot hold',
+    LATE_DENIAL: 'A denial stands below a permit that takes the same people first',
     VLAN_OUT_OF_RANGE: 'A VLAN has a number outside 1 to 4094',
   },
 } as const satisfies Choice;

@@ -1,4 +1,4 @@
-import { DEFAULT_RULE, WARNING_KIND } from '@/core/entities/policy-vocabulary';
+import { DEFAULT_RULE, type WARNING_KIND } from '@/core/entities/policy-vocabulary';
 import { PROTOCOL, type Protocol } from '@/core/log/results';
 import type { SyncRecord } from '@/core/records';
 import type { Condition } from '@/core/values/condition';
@@ -12,13 +12,8 @@ import type { PolicySource } from './source';
 
 // What is allowed in a policy, and unlikely to be meant. A warning is never a guess.
 
-export const POLICY_WARNING = {
-  ...WARNING_KIND,
-  values: { ...WARNING_KIND.values, LATE_DENIAL: 'A denial stands below a permit that takes the same people first' },
-} as const;
-
 export interface PolicyWarning {
-  kind: keyof typeof POLICY_WARNING.values;
+  kind: keyof typeof WARNING_KIND.values;
   ruleId: string | null;
   authorizationProfileId: string | null;
   name: string;

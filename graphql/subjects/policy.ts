@@ -7,7 +7,7 @@ import { plainCondition } from '@/core/policy/plain-words';
 import { simulationFields } from '@/core/policy/simulation';
 import { describeResult, type Step } from '@/core/policy/trace';
 import type { PolicyWarning } from '@/core/policy/warnings';
-import { POLICY_WARNING } from '@/core/policy/warnings';
+import { WARNING_KIND } from '@/core/policy/warnings';
 import { type Condition, describeCondition } from '@/core/values/condition';
 import { builder, enumOf } from '@/graphql/kit/builder';
 import { inputOf } from '@/graphql/kit/fields';
@@ -111,7 +111,7 @@ const Verdict = builder.objectRef<CommandVerdict>('CommandVerdict').implement({
 });
 
 const Warning = plainObject<PolicyWarning>('PolicyWarning', 'Something to look at in a rule or a profile.', {
-  kind: [enumOf(POLICY_WARNING), 'What is wrong.'],
+  kind: [enumOf(WARNING_KIND), 'What is wrong.'],
   ruleId: ['ID', 'The rule, if it is about one.', 'or null'],
   authorizationProfileId: ['ID', 'Or the profile.', 'or null'],
   name: ['String', 'The name of the rule or the profile.'],

@@ -35,7 +35,7 @@ describeWith(['chromium-headless-shell', 'freeradius-utils'], 'accounts in the c
     await page.getByLabel('Maximum').fill('9');
     await press(page, 'Create user attribute');
     await see(row('Floor')).toBeVisible();
-    await page.getByRole('tab', { name: 'Users' }).click();
+    await page.getByRole('tab', { name: 'Users', exact: true }).click();
     await rowAction(page, 'alice', 'Edit');
     await page.getByLabel('Floor').fill('10');
     await fill(page, { email: 'alice@acme.example' });

@@ -1,6 +1,6 @@
 import { ActionIcon, Box, Button, Group, Input, Stack, Text } from '@mantine/core';
 import { IconArrowUp, IconPlus, IconX } from '@tabler/icons-react';
-import type { ReactNode } from 'react';
+import type { CSSProperties, ReactNode } from 'react';
 import type { FieldType } from '@/core/fields';
 import type { Input as FieldInput, InputProps } from './input';
 
@@ -39,10 +39,7 @@ export function RecordsInput({
   const { label, description, error, disabled } = common;
   const blank = Object.fromEntries(columns.map(([name, { initial }]) => [name, initial ?? null]));
   const grid = {
-    display: 'grid',
-    gap: 6,
-    alignItems: 'center',
-    gridTemplateColumns: `${numbered ? '24px ' : ''}${columns.map(([, { type }]) => widths[type] ?? 'minmax(110px, 1fr)').join(' ')} 60px`,
+    '--columns': `${numbered ? '24px ' : ''}${columns.map(([, { type }]) => widths[type] ?? 'minmax(110px, 1fr)').join(' ')} 60px`,
   };
 
   function change(index: number, before: Row, name: string, given: unknown): void {
@@ -52,7 +49,7 @@ export function RecordsInput({
 
   const renderRow = (row: Row, index: number): ReactNode => (
     <div key={index}>
-      <div style={grid} className={wraps ? 'row-wraps' : undefined}>
+      <div style={grid as CSSProperties} className={wraps ? 'record-row row-wraps' : 'record-row'}>
         {numbered && (
           <Text size="xs" c="dimmed">
             {index + 1}
@@ -111,7 +108,7 @@ export function RecordsInput({
     <Input.Wrapper className="form-across" label={label} labelElement="div" description={description} error={error}>
       <Stack gap={6} my={6} style={{ overflowX: 'auto' }}>
         {rows.length > 0 && (
-          <Box style={{ ...grid, alignItems: 'end' }} visibleFrom={wraps ? 'xs' : undefined}>
+          <Box className="record-row" style={{ ...grid, alignItems: 'end' }} visibleFrom={wraps ? 'xs' : undefined}>
             {numbered && <span />}
             {columns.map(([name, part]) => (
               <Text key={name} size="xs" fw={600} title={part.description}>

@@ -160,7 +160,7 @@ export function ListTable<Row extends { id: string }>({
               {columns.map(({ label, render, minor, wraps }, index) => (
                 <Table.Td key={label} data-minor={minor || undefined} data-wraps={wraps}>
                   {index === 0 && onOpen ? (
-                    <Anchor component="button" type="button" size="sm" fw={500} onClick={() => onOpen(row)}>
+                    <Anchor component="button" type="button" size="sm" fw={500} ta="left" onClick={() => onOpen(row)}>
                       {render(row)}
                     </Anchor>
                   ) : (

@@ -64,11 +64,13 @@ interface StateProps {
   color: string;
   title: string;
   cures?: (RowAction | false | undefined)[];
+  /** Below the cures. */
+  also?: ReactNode;
   children?: ReactNode;
 }
 
 /** How it stands, and the buttons that mend it. */
-export function State({ color, title, cures = [], children }: StateProps): ReactNode {
+export function State({ color, title, cures = [], also, children }: StateProps): ReactNode {
   const offered = cures.filter((cure) => !!cure);
   return (
     <Alert color={color} title={title} role="status">
@@ -84,6 +86,7 @@ export function State({ color, title, cures = [], children }: StateProps): React
               ))}
             </Group>
           )}
+          {also}
         </Stack>
       )}
     </Alert>
@@ -111,7 +114,7 @@ export function Summary({
   return (
     facts.length > 0 && (
       <Paper withBorder p="md">
-        <SimpleGrid component="dl" m={0} cols={{ base: 2, sm: 3, lg: 5 }} verticalSpacing="sm" fz="sm">
+        <SimpleGrid component="dl" m={0} cols={{ base: 2, sm: 3, lg: 6 }} verticalSpacing="sm" fz="sm">
           {facts.map(([label, value]) => (
             <div key={label}>
               <Text component="dt" size="xs" c="dimmed">
@@ -143,14 +146,14 @@ export function LastFailure({
   const { data: event } = useEntry(last && last.outcome !== 'PASSED' && !explained.test(last.result) ? last.ref : null);
   if (!event) return null;
   return (
-    <State color="orange" title={`The last login failed: ${event.reason}`} cures={cures?.(event)}>
-      <Stack gap="xs">
-        <div>
-          <Time value={event.at} />.{' '}
-          {[event.detail?.replace(/\.?$/, '.'), remedy?.(event) || event.remedy].filter(Boolean).join(' ')}
-        </div>
-        <Remedies event={{ ...event, identityId: null }} />
-      </Stack>
+    <State
+      color="orange"
+      title={`The last login failed: ${event.reason}`}
+      cures={cures?.(event)}
+      also={<Remedies event={{ ...event, identityId: null }} />}
+    >
+      <Time value={event.at} />.{' '}
+      {[event.detail?.replace(/\.?$/, '.'), remedy?.(event) || event.remedy].filter(Boolean).join(' ')}
     </State>
   );
 }

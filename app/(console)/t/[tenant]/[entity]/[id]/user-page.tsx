@@ -94,11 +94,13 @@ function InternalUser({ item, name }: { item: Item; name: string }): ReactNode {
           {name} is in a group that is beyond the helpdesk. Ask an admin to unlock them or to set a password.
         </Text>
       )}
-      <LastFailure
-        filter={{ person: name }}
-        explained={hashed ? /^USER_(?!NOT)/ : /^USER_(?!NOT)|^PASSWORD_HASHED$/}
-        cures={cures}
-      />
+      {item.status === 'ACTIVE' && (
+        <LastFailure
+          filter={{ person: name }}
+          explained={hashed ? /^USER_(?!NOT)/ : /^USER_(?!NOT)|^PASSWORD_HASHED$/}
+          cures={cures}
+        />
+      )}
       <Summary
         definition={user}
         item={item}
