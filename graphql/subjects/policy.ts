@@ -1,4 +1,4 @@
-import { COMMAND_GRANT, RULE_TABLE } from '@/core/entities/policy-vocabulary';
+import { COMMAND_GRANT, RULE_TABLE, WARNING_KIND } from '@/core/entities/policy-vocabulary';
 import { rule } from '@/core/entities/rule';
 import { InputError, type Problem } from '@/core/errors';
 import { OUTCOME, PROTOCOL } from '@/core/log/results';
@@ -7,7 +7,6 @@ import { plainCondition } from '@/core/policy/plain-words';
 import { simulationFields } from '@/core/policy/simulation';
 import { describeResult, type Step } from '@/core/policy/trace';
 import type { PolicyWarning } from '@/core/policy/warnings';
-import { WARNING_KIND } from '@/core/policy/warnings';
 import { type Condition, describeCondition } from '@/core/values/condition';
 import { builder, enumOf } from '@/graphql/kit/builder';
 import { inputOf } from '@/graphql/kit/fields';
