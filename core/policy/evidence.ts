@@ -92,10 +92,15 @@ function decoded(packed: string | null): [RadiusAttribute, string | number][] {
   });
 }
 
+/** Reads the attributes that are there, whether or not all were kept. */
+export function valuesIn(packed: string | null): (wanted: RadiusAttribute) => (string | number)[] {
+  const all = decoded(packed);
+  return (wanted) => all.flatMap(([found, value]) => (found.name === wanted.name ? value : []));
+}
+
 /** Whether a request may well have had an attribute that the first release did not keep. */
 function mayBeMissing(packed: string | null, name: string): boolean {
-  const values = (wanted: RadiusAttribute): (string | number)[] =>
-    decoded(packed).flatMap(([found, value]) => (found.name === wanted.name ? value : []));
+  const values = valuesIn(packed);
   if (name === KEPT_VENDOR_ATTRIBUTE.name) return accessOf(values) === 'Wireless' && ssidsOf(values).length === 0;
   return name === 'Connect-Info';
 }

@@ -1,5 +1,5 @@
 import { Button, Group, Text } from '@mantine/core';
-import { type MouseEvent, type ReactNode, useEffect, useState } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 
 export interface Closing {
   /** Closes the form, after asking if something would be lost. */
@@ -21,7 +21,7 @@ function useLeavingGuard(guarded: boolean): void {
       event.preventDefault();
       event.stopPropagation();
     }
-    function onClick(event: MouseEvent): void {
+    function onClick(event: PointerEvent): void {
       const link = (event.target as Element).closest('a');
       const here = link?.href && !link.target && !link.download && !event.ctrlKey && !event.metaKey;
       if (here && link.pathname !== location.pathname) ask(event);

@@ -1,6 +1,6 @@
 import { RULE_TABLE } from '@/core/entities/policy-vocabulary';
 import { ssidsOf } from '@/core/policy/connection';
-import { keptPairs, readEvidence } from '@/core/policy/evidence';
+import { readEvidence, valuesIn } from '@/core/policy/evidence';
 import { DENIED, explainTrace, type Step } from '@/core/policy/trace';
 import type { AuthenticationEvent } from '@/core/sync/events';
 import { DAY } from '@/core/time';
@@ -26,8 +26,8 @@ export function personOf({ identity, method, evidence }: Facts): string | null {
 
 export function columnsOf(event: Facts): LogColumns {
   const { identity, method, station, attributes, returned } = event;
-  const [person, pairs] = [personOf(event), keptPairs(attributes ?? null)];
-  const [ssid] = ssidsOf((wanted) => pairs.flatMap(({ name, value }) => (name === wanted.name ? value : [])));
+  const person = personOf(event);
+  const [ssid] = ssidsOf(valuesIn(attributes ?? null));
   return {
     person: person && storableText(foldName(person).slice(0, 253)),
     mac: macIn(station) ?? (method === 'MAB' ? macIn(identity) : null),
