@@ -75,8 +75,9 @@ class Variables {
   /** What to write in place of a value. */
   for<Value>(sort: string, value: Value, wanted: string, suggested = true): Value | string {
     const text = String(value ?? '');
-    // A variable's value is one trimmed line.
-    if (!text || text !== text.trim() || text.includes('${') || hasControlCharacters(text)) return value;
+    if (!text || variablesIn(text).length > 0) return value;
+    // A suggestion is one trimmed line.
+    if (suggested && (text !== text.trim() || text.includes('${') || hasControlCharacters(text))) return value;
     // Case tells two secrets apart.
     const key = `${sort} ${suggested ? foldName(text) : text}`;
     if (!this.#byValue.has(key)) {

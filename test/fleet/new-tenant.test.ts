@@ -224,8 +224,9 @@ test('a copy has the values that were given, no default that its source lacks, a
 });
 
 test('only keys are hidden, each whole and by itself', async () => {
-  const kept = ['change-password=true', 'psk-mode=ascii', 'url-redirect=https://portal.example/?key=1'];
-  const replyAttributes = [...kept, 'psk=Sesame', 'psk=sesame'].map((value) => ({ name: 'Cisco-AVPair', value }));
+  const kept = ['change-password=true', 'psk-mode=ascii', 'url-redirect=https://portal.example/?key=1', `psk=\${OWN}`];
+  const keys = ['psk=Sesame', 'psk=sesame', 'psk=open${sesame', `psk=open$\${sesame}`];
+  const replyAttributes = [...kept, ...keys].map((value) => ({ name: 'Cisco-AVPair', value }));
   const pairs = [{ name: 'api-key', value: 'c2VzYW1lcw==' }];
   const given = { authorizationProfiles: [{ name: 'A', replyAttributes }], shellProfiles: [{ name: 'B', pairs }] };
   const { yaml } = await plane.owner.get('query ($yaml: String!) { templateDraft(yaml: $yaml) { yaml } }', {
@@ -236,6 +237,8 @@ test('only keys are hidden, each whole and by itself', async () => {
     ...kept,
     `psk=\${A_KEY}`,
     `psk=\${A_KEY_2}`,
+    `psk=\${A_KEY_3}`,
+    `psk=\${A_KEY_4}`,
     `\${B_KEY}`,
   ]);
 });
