@@ -1,5 +1,5 @@
 import { Alert, Loader, Stack } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
+import { type QueryKey, useQuery } from '@tanstack/react-query';
 import type { ResultOf } from 'gql.tada';
 import type { ReactNode } from 'react';
 import { graphql, request } from '@/app/_lib/api';
@@ -26,6 +26,10 @@ type Replayed = NonNullable<ResultOf<typeof REPLAY>['tenant']>['policyReplay'];
 
 const NAMED = 12;
 
+export function replayKey(slug: string): QueryKey {
+  return [slug, 'replay'];
+}
+
 export function useReplay({ slug, version, undo, rollBackTo }: Proposed): {
   days: number;
   data: Replayed | undefined;
@@ -33,7 +37,7 @@ export function useReplay({ slug, version, undo, rollBackTo }: Proposed): {
 } {
   const days = Number(useUrlState()[0].get('days') ?? 7);
   const { data, error } = useQuery({
-    queryKey: [slug, 'replay', version, undo, rollBackTo, days],
+    queryKey: [...replayKey(slug), version, undo, rollBackTo, days],
     queryFn: async () => (await request(REPLAY, { slug, days, undo, rollBackTo })).tenant?.policyReplay,
     refetchOnWindowFocus: false,
     // An answer from before the policy last changed could reassure wrongly.

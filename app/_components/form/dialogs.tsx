@@ -1,35 +1,46 @@
 import { Alert, Button, Code, CopyButton, Group, Stack, Text } from '@mantine/core';
 import { modals } from '@mantine/modals';
 import { IconCheck, IconCopy } from '@tabler/icons-react';
+import type { QueryKey } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import { useAwaiting } from '@/app/_lib/use-awaiting';
 
-/** Asks before something that cannot be undone. The focus starts on Cancel. */
-export function confirm({
-  title,
-  text,
-  verb,
-  run,
-}: {
-  title: string;
+interface Question {
   text: ReactNode;
   verb: string;
-  run?(): void;
-}): Promise<boolean> {
+  /** It cannot be confirmed while these queries load. */
+  awaits?: QueryKey;
+}
+
+function Confirmation({ text, verb, awaits, answer }: Question & { answer(yes: boolean): void }): ReactNode {
+  return (
+    <Stack>
+      <Text size="sm" component="div">
+        {text}
+      </Text>
+      <Group justify="flex-end">
+        <Button variant="default" data-autofocus onClick={() => answer(false)}>
+          Cancel
+        </Button>
+        <Button color="red" disabled={useAwaiting(awaits)} onClick={() => answer(true)}>
+          {verb}
+        </Button>
+      </Group>
+    </Stack>
+  );
+}
+
+/** Asks before something that cannot be undone. The focus starts on Cancel. */
+export function confirm({ title, run, ...question }: Question & { title: string; run?(): void }): Promise<boolean> {
   return new Promise((resolve) => {
-    modals.openConfirmModal({
+    function answer(yes: boolean): void {
+      resolve(yes);
+      if (yes) run?.();
+      modals.close(id);
+    }
+    const id = modals.open({
       title,
-      children: (
-        <Text size="sm" component="div">
-          {text}
-        </Text>
-      ),
-      labels: { confirm: verb, cancel: 'Cancel' },
-      confirmProps: { color: 'red' },
-      cancelProps: { 'data-autofocus': true },
-      onConfirm() {
-        resolve(true);
-        run?.();
-      },
+      children: <Confirmation {...question} answer={answer} />,
       onClose: () => resolve(false),
     });
   });

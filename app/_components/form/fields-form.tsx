@@ -1,5 +1,6 @@
 import { Alert, Button, Group, Text } from '@mantine/core';
 import { IconChevronDown, IconChevronRight } from '@tabler/icons-react';
+import type { QueryKey } from '@tanstack/react-query';
 import {
   type FormEvent,
   Fragment,
@@ -11,6 +12,7 @@ import {
   useState,
 } from 'react';
 import type { Outcome } from '@/app/_lib/api';
+import { useAwaiting } from '@/app/_lib/use-awaiting';
 import { describeError, type Problem } from '@/core/errors';
 import { checkInput, type Field, type Fields, type InputMode, presenceName, writableFields } from '@/core/fields';
 import { useClosing } from './discard';
@@ -50,6 +52,8 @@ export interface FormProps<Payload extends Outcome> {
   paged?: boolean;
   tools?(form: FormState): ReactNode;
   submitLabel: string;
+  /** It cannot be submitted while these queries load. */
+  awaits?: QueryKey;
   /** Returns null if the user thought better of it. */
   submit(input: Values): Promise<Payload | null>;
   onDone?(payload: Payload): void;
@@ -91,6 +95,7 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
   const [kept, setKept] = useState(start);
   const [problems, setProblems] = useState<Problem[]>([]);
   const [busy, setBusy] = useState(false);
+  const awaiting = useAwaiting(props.awaits);
   const [refusals, setRefusals] = useState(0);
   const [page, setPage] = useState(FIRST_PAGE);
   const [advanced, setAdvanced] = useState(false);
@@ -237,7 +242,7 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
               </Button>
             )}
             {!readOnly && (
-              <Button type="submit" loading={busy}>
+              <Button type="submit" loading={busy} disabled={awaiting}>
                 {nextPage ? 'Next' : props.submitLabel}
               </Button>
             )}

@@ -6,7 +6,7 @@ import Link from 'next/link';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { CHANGE, Changes } from '@/app/_components/changes';
-import { Consequences } from '@/app/_components/consequences';
+import { Consequences, replayKey } from '@/app/_components/consequences';
 import { Page } from '@/app/_components/display';
 import { confirm } from '@/app/_components/form/dialogs';
 import { openForm } from '@/app/_components/form/open-form';
@@ -64,6 +64,7 @@ export default function DraftPage(): ReactNode {
         </>
       ),
       submitLabel: 'Publish',
+      awaits: replayKey(slug),
       submit: ({ note }) =>
         mutate(PUBLISH, { tenant: slug, version, overwrite: conflicts.length > 0, note: note as string | undefined }),
       success: 'Published the draft.',

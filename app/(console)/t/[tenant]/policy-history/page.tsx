@@ -4,7 +4,7 @@ import { Alert, Button, Drawer, Group, SegmentedControl, Stack, Text } from '@ma
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { CHANGE, Changes } from '@/app/_components/changes';
-import { Consequences } from '@/app/_components/consequences';
+import { Consequences, replayKey } from '@/app/_components/consequences';
 import { Page, Time } from '@/app/_components/display';
 import { confirm } from '@/app/_components/form/dialogs';
 import { DataList } from '@/app/_components/list/data-list';
@@ -56,6 +56,7 @@ function Revision({ revision, close }: { revision: number; close(): void }): Rea
         </Stack>
       ),
       verb: 'Roll back',
+      awaits: replayKey(slug),
       run: async () =>
         (await perform(mutate(ROLLBACK, { tenant: slug, revision }), `Rolled back to revision ${revision}.`)) &&
         close(),

@@ -2,7 +2,7 @@ import { Alert, Loader, Stack } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { CHANGE, Changes } from '@/app/_components/changes';
-import { Consequences } from '@/app/_components/consequences';
+import { Consequences, replayKey } from '@/app/_components/consequences';
 import { confirm } from '@/app/_components/form/dialogs';
 import { ERRORS, graphql, mutate, request } from '@/app/_lib/api';
 import { perform } from '@/app/_lib/feedback';
@@ -43,6 +43,7 @@ export function askToUndo(slug: string, revision: number, onDone?: () => void): 
     title: `Undo revision ${revision}?`,
     text: <Inverse slug={slug} revision={revision} />,
     verb: 'Undo it',
+    awaits: replayKey(slug),
     run: async () =>
       (await perform(mutate(UNDO, { tenant: slug, revision }), `Undid revision ${revision}.`)) && onDone?.(),
   });
