@@ -113,7 +113,7 @@ describeWith(
       await see(page.getByRole('group', { name: 'Steps' })).toContainText(
         /Internal users.*Passed.*No helpdesk.*Deny access/,
       );
-      await page.getByRole('link', { name: 'No helpdesk' }).click();
+      await page.getByRole('group', { name: 'Steps' }).getByRole('link', { name: 'No helpdesk' }).click();
       await choose(page, 'Status', 'Disabled');
       await press(page, 'Save');
       await expect.poll(() => pap(demo, 'bob', demo.userPassword)).toBe('Accept');
@@ -226,11 +226,18 @@ describeWith(
       await see(bar()).toBeHidden();
 
       await page.goto('/t/acme/policy-history');
+      const replayed = Promise.withResolvers();
+      await page.route('**/api/graphql', async (route) => {
+        if (route.request().postData()?.includes('policyReplay')) await replayed.promise;
+        await route.fallback();
+      });
       await page
         .getByRole('row', { name: /Ticket 4711/ })
         .getByRole('button', { name: /^Undo/ })
         .click();
       await see(page.getByRole('dialog')).toContainText('Rule Helpdesk');
+      await see(page.getByRole('button', { name: 'Undo it' })).toBeDisabled();
+      replayed.resolve();
       await see(page.getByRole('dialog')).toContainText(/These gain access.*bob/);
       await see(page.getByRole('dialog')).toContainText('AccessDeny → Permit');
       await press(page, 'Undo it');
