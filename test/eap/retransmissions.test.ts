@@ -1,7 +1,9 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { MINUTE } from '@/core/time';
+import { pap, radclient } from '@/test/support/clients';
 import { ALLOW_ALL, eapol, trustingBuiltInCa } from '@/test/support/eapol';
 import { LAB_PASSWORD, startLdap } from '@/test/support/ldap';
+import { changeRequest } from '@/test/support/ms-chap';
 import { startPlane } from '@/test/support/plane';
 import { stopAll } from '@/test/support/product';
 import { startRelay } from '@/test/support/relay';
@@ -122,6 +124,30 @@ describeWith(['eapoltest', 'slapd', 'ldap-utils', 'openssl', 'freeradius'], 'ret
     for (const request of [answer, first])
       expect([...(await client.ask(request)).subarray(0, 2)]).toEqual([ACCEPT, request[1]]);
     expect((await client.ask(accessRequest(RADIUS_SECRET, 'ann', '333333', { extra })))[0]).toBe(REJECT);
+  });
+
+  test('an MS-CHAP change of password that was made, and then dropped, passes when it is sent again', async () => {
+    const sequence = {
+      name: 'Both',
+      type: 'SEQUENCE',
+      authenticationStores: ['Internal users'],
+      attributeStores: ['Lab'],
+    };
+    const { site, totals, dropped } = await setUp([ldap.store, sequence]);
+    const revive = await withoutDirectory();
+    const chosen = 'A new one, 2031!';
+    let sent;
+    const relay = await startRelay(site, (bytes) => {
+      if (bytes[0] === 1) sent = bytes;
+      return bytes;
+    });
+    const change = radclient(relay, changeRequest(2, 'ann', PASSWORD, chosen), { timeout: 60 });
+    await expect.poll(() => totals.DROPPED).toBe(1);
+    await dropped(sent);
+    revive();
+    relay.resend(sent);
+    expect([(await change).reply, totals.FAILED]).toEqual(['Accept', 0]);
+    expect([await pap(site, 'ann', PASSWORD), await pap(site, 'ann', chosen)]).toEqual(['Reject', 'Accept']);
   });
 
   test('a wrong password that a rule drops counts once, however often it is sent', async () => {

@@ -19,5 +19,6 @@ export async function startRelay(server, pass) {
     open = false;
     socket.close();
   });
-  return { ...server, radiusPort: socket.address().port };
+  const resend = (bytes) => socket.send(bytes, server.radiusPort, '127.0.0.1');
+  return { ...server, radiusPort: socket.address().port, resend };
 }

@@ -1,12 +1,16 @@
 import { randomBytes } from 'node:crypto';
-import { andThen, type Eventually } from '@/core/eventually';
+import { andThen, ask, type Eventually, Prompted, run, type Steps, wait } from '@/core/eventually';
 import { authenticatorResponse, challengeHash, sessionKeys } from '@/edge-agent/codecs/crypto/chap';
 import { msChapError } from '@/edge-agent/codecs/ms-chap-error';
 import { encodeKeys, encodeVendorAttribute, vendorValues } from '@/edge-agent/codecs/radius/attributes';
 import { Attribute, MICROSOFT, type RadiusPacket } from '@/edge-agent/codecs/radius/packet';
 import { hidePassword } from '@/edge-agent/codecs/radius/user-password';
 import { MalformedPacket } from '@/edge-agent/codecs/wire';
-import type { Decision } from '@/edge-agent/login/decision';
+import { type Decision, isUndecided } from '@/edge-agent/login/decision';
+import { Stall } from '@/edge-agent/login/dialogue';
+import { hasProgress } from '@/edge-agent/login/progress';
+import type { Credential } from '@/edge-agent/login/request';
+import { RETRANSMISSION_TIME, stateOfFirst } from './challenges';
 import type { Exchange, Verdict } from './exchange';
 
 // RFC 2548.
@@ -38,8 +42,31 @@ function passwordBlock(packet: RadiusPacket): Buffer {
   return block;
 }
 
+function* untilDecided({ aaa, request }: Exchange, credential: Credential): Steps<Decision> {
+  for (;;) {
+    const decision = yield* wait(aaa.decide(request, credential));
+    if (!isUndecided(decision) || !hasProgress(credential)) return decision;
+    yield* ask(new Stall(decision));
+  }
+}
+
+/** A change works once. So if it is dropped after the store has made it, its retransmission goes on from there. */
+function decideChange(exchange: Exchange, credential: Credential, proof: string): Eventually<Decision> {
+  const { aaa, request, packet, challenges } = exchange;
+  const state = stateOfFirst(packet, request);
+  const open = challenges.take(state, request, proof, aaa.clock());
+  if (open) exchange.request = open.request;
+  return andThen(open ? open.login.answer(proof) : run(untilDecided(exchange, credential)), (login) => {
+    if (!(login instanceof Prompted)) return login;
+    const until = aaa.clock() + RETRANSMISSION_TIME;
+    challenges.add(state, { request: exchange.request, login, until, dropped: proof }, aaa.clock());
+    return (login.prompt as Stall).drop;
+  });
+}
+
 /** Null when the request is not MS-CHAP. The LAN Manager response is never looked at. */
-export function answerMsChap({ aaa, request, packet, secret, attributes }: Exchange): Eventually<Verdict> | null {
+export function answerMsChap(exchange: Exchange): Eventually<Verdict> | null {
+  const { aaa, request, packet, secret, attributes } = exchange;
   // A change may come with the response that was refused, so it is looked for first.
   const layout = LAYOUTS.findLast(({ type }) => vendorValues(packet, MICROSOFT, type).length > 0);
   if (!layout) return null;
@@ -92,6 +119,7 @@ export function answerMsChap({ aaa, request, packet, secret, attributes }: Excha
   }
 
   const credential = { kind: 'msChap', challenge, response } as const;
-  const change = layout.change && { ...credential, block: passwordBlock(packet), oldHash: answer.subarray(2, 18) };
-  return andThen(aaa.decide(request, change ? { kind: 'change', change } : credential), finish);
+  if (!layout.change) return andThen(aaa.decide(request, credential), finish);
+  const change = { ...credential, block: passwordBlock(packet), oldHash: answer.subarray(2, 18) };
+  return andThen(decideChange(exchange, { kind: 'change', change }, answer.toString('hex')), finish);
 }
