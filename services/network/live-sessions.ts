@@ -92,7 +92,8 @@ export async function controlSession(
       (await existing(profileId, 'authorization profile', () =>
         tx.authorizationProfile.findFirst({ where: { id: profileId } }),
       ));
-    if (action === 'FORGET') await endSessions(scope, { id }, session.agentId);
+    // The task below soon lapses, so its agent is also told in a way that outlasts an outage.
+    if (action === 'FORGET') await endSessions(scope, { id });
     else if (session.protocol !== 'RADIUS')
       throw InputError.of('action', 'TACACS+ has no way to end or change a session.');
     const identifiers = await identifiersFor(tx, session, action, profile || null);

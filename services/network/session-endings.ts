@@ -27,7 +27,7 @@ export function keyOf({ protocol, source, sessionId, station }: LiveSession): st
 }
 
 /** The agents that count a session, but for one. */
-export function countersOf(row: LiveSession, except: string): string[] {
+export function countersOf(row: LiveSession, except?: string): string[] {
   const all = new Set([row.agentId, ...((row.heard as Heard | null)?.others ?? [])]);
   return row.live && row.identityId ? [...all].filter((id) => id !== except) : [];
 }
@@ -54,7 +54,7 @@ export async function inform(scope: ChangeScope, uninformed: Uninformed[]): Prom
 export async function endSessions(
   scope: ChangeScope,
   where: Prisma.LiveSessionWhereInput,
-  knowing: string,
+  knowing?: string,
 ): Promise<void> {
   const { liveSession } = scope.tx;
   const rows = await liveSession.findMany({ where: { ...where, live: true } });

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { MINUTE } from '@/core/time';
 import { radclient } from '@/test/support/clients';
 import { startPlane } from '@/test/support/plane';
 import { startScapy } from '@/test/support/scapy';
@@ -170,6 +171,18 @@ describeWith(['freeradius-utils', 'python3-scapy'], 'a session that is over', ()
     await tell('Stop', 'three');
     await record('Start', { 'Acct-Session-Id': 'three', 'Acct-Delay-Time': 30 });
     await released();
+  });
+
+  test('that was forgotten while its agent was away stops counting there', async () => {
+    const { scene, site, record, admits, open } = await setUp();
+    await record('Start');
+    expect(await open()).toBe(1);
+    await site.stop();
+    const [{ id }] = (await scene.tenant.get('sessions { nodes { id } }')).nodes;
+    await scene.tenant.must('sessionControl', { id, action: 'FORGET' });
+    plane.clock.advance(2 * MINUTE);
+    await site.start();
+    await expect.poll(() => admits(PHONE)).toBe(true);
   });
 
   test("is not one whose computer takes a lease, and is found by its station's address", async () => {
