@@ -36,6 +36,8 @@ function accept(context: Context, name: string): Accepted {
   const type = attribute.vendor === 0 ? (attribute.path[0] ?? 0) : 0;
   if (OF_ONE_HOP.includes(type)) throw new PolicyFault(`${attribute.name} belongs to the protocol.`);
   if (type === VENDOR_SPECIFIC) throw new PolicyFault("Name each of the vendor's attributes.");
+  if (pair?.includes('#'))
+    throw new PolicyFault(`List ${own}.${pair.split('#')[0]} without a number. Its lines are obeyed together.`);
   const origin = dictionary.origins.get(attribute);
   if (origin) context.uses.add(origin);
   return { attribute, pair: pair?.toLowerCase() };

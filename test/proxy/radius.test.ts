@@ -239,6 +239,7 @@ describe('forwarding RADIUS to simulated servers', () => {
     const listing = (name) => refusal({ accessServices: [{ name: 'Partner', acceptedAttributes: [name] }] });
     expect(await listing('No-Such')).toContain('No dictionary has an attribute called No-Such');
     expect(await listing('Proxy-State')).toContain('belongs to the protocol');
+    expect(await listing('Cisco-AVPair.ip:inacl#1')).toContain('List Cisco-AVPair.ip:inacl without a number');
     expect(await refusal({ proxyServers: [{ name: 'New', host: 'a.example' }] })).toContain('required');
     expect(await refusal({ proxyServers: [{ name: 'New', host: 'a.example', protocol: 'RADSEC' }] })).toContain(
       'required',

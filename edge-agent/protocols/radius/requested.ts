@@ -18,7 +18,7 @@ function isAsked({ packet, attributes }: Exchange, { granted }: Accept, type: nu
   );
 }
 
-/** RFC 4372. Each operator that names itself gets another, so that two cannot join their records. */
+/** RFC 4372. Each operator that names itself gets another. */
 export function addChargeableIdentity(exchange: Exchange, accept: Accept): void {
   if (!isAsked(exchange, accept, Attribute.ChargeableUserIdentity)) return;
   const { aaa, packet, attributes } = exchange;

@@ -16,7 +16,7 @@ export interface Survey {
   silentSince: Date;
   /** Those that are enrolled and not revoked. */
   agents: (Agent & { online: boolean })[];
-  /** Each store or proxy server at each agent where none of its servers answers. */
+  /** At each agent, the stores with no server that answers, and the proxy servers with a silent port. */
   outages: { storeId: string; store: string; agentId: string; agent: string; cause: string; page: string }[];
   /** The last 24 hours. */
   points: Point[];
