@@ -302,12 +302,12 @@ export const radiusDictionary = {
   pluralLabel: 'RADIUS dictionaries',
 };
 
-const allowed = { section: 'Allowed protocols', column: true };
+const allowed = { section: 'Allowed protocols' };
 const ENCRYPTED = 'Needs passwords stored encrypted.';
 const ANY_PASSWORD = 'Works with hashed passwords, LDAP and token servers.';
 
-function eap(label: string, description: string): Field<boolean> {
-  return flag(false, { label, description, section: '802.1X' });
+function eap(label: string, description: string, more?: { column: true }): Field<boolean> {
+  return flag(false, { label, description, section: '802.1X', ...more });
 }
 
 export const accessService = element(
@@ -336,9 +336,10 @@ export const accessService = element(
           allowPap: flag(true, {
             label: 'PAP and ASCII',
             description: 'With TACACS+ enable and password change.',
+            column: true,
             ...allowed,
           }),
-          allowHostLookup: flag(false, { label: 'MAC bypass', description: 'For hosts.', ...allowed }),
+          allowHostLookup: flag(false, { label: 'MAC bypass', description: 'For hosts.', column: true, ...allowed }),
           allowChap: flag(false, { label: 'CHAP', description: ENCRYPTED, ...allowed }),
           allowMsChapV1: flag(false, { label: 'MS-CHAPv1', description: ENCRYPTED, ...allowed }),
           allowMsChapV2: flag(false, { label: 'MS-CHAPv2', description: ENCRYPTED, ...allowed }),
@@ -348,10 +349,12 @@ export const accessService = element(
               'An expired password gets an Access-Challenge in place of a reject. The device must show the prompt.',
             section: allowed.section,
           }),
-          allowPeapMsChapV2: eap('PEAP with MSCHAPv2', `What most laptops and phones use. ${ENCRYPTED}`),
+          allowPeapMsChapV2: eap('PEAP with MSCHAPv2', `What most laptops and phones use. ${ENCRYPTED}`, {
+            column: true,
+          }),
           allowPeapGtc: eap('PEAP with GTC', ANY_PASSWORD),
           allowPeapTls: eap('PEAP with EAP-TLS', 'A client certificate, hidden from onlookers.'),
-          allowEapTls: eap('EAP-TLS', 'A client certificate.'),
+          allowEapTls: eap('EAP-TLS', 'A client certificate.', { column: true }),
           allowTtlsPap: eap('EAP-TTLS with PAP', ANY_PASSWORD),
           allowTtlsMsChapV2: eap('EAP-TTLS with MSCHAPv2', ENCRYPTED),
           allowFastMsChapV2: eap('EAP-FAST with MSCHAPv2', ENCRYPTED),
