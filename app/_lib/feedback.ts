@@ -5,10 +5,16 @@ import type { Outcome } from './api';
 
 export const queryClient = new QueryClient({ defaultOptions: { queries: { retry: false } } });
 
+export async function readAgain(): Promise<void> {
+  // Invalidating alone would join a first read that is under way, whose answer may be from before the change.
+  await queryClient.cancelQueries();
+  await queryClient.invalidateQueries();
+}
+
 /** After any change everything on the page is read again, so no view can show what is no longer so. */
 export function changed(message?: string): void {
   if (message) notifications.show({ message, color: 'teal' });
-  void queryClient.invalidateQueries();
+  void readAgain();
 }
 
 export function failed(title: string, message: string): void {

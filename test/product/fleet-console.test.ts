@@ -61,11 +61,23 @@ describeWith(['chromium-headless-shell', 'freeradius-utils', 'eapoltest'], 'the 
       .getByRole('button')
       .first()
       .click();
+    // The list's first answer is from before the device, and arrives after it.
+    const [read, created] = [Promise.withResolvers(), Promise.withResolvers()];
+    await page.route('**/api/graphql', async (route) => {
+      if (!/\bdevices\(/.test(route.request().postData())) return route.fallback();
+      const response = await route.fetch();
+      read.resolve();
+      await created.promise;
+      await route.fulfill({ response });
+    });
     await link('Add this device');
+    await read.promise;
     await fill(page, { name: 'branch', radiusSecret: LOOPBACK_DEVICE.radiusSecret });
     await press(page, 'Create device');
     await press(page, 'Done');
+    created.resolve();
     await see(page.getByRole('row', { name: /branch/ })).toContainText('127.0.0.1');
+    await page.unrouteAll({ behavior: 'wait' });
     await site.synced();
     expect(await mab(site, '0a0000000001')).toBe('Reject');
 

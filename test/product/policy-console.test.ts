@@ -220,6 +220,7 @@ describeWith(
       await press(page, 'Publish');
       await see(page.getByRole('dialog')).toContainText(/These lose access.*bob/);
       await fill(page, { note: 'Ticket 4711' });
+      await see(page.getByRole('dialog').getByRole('button', { name: 'Publish' })).toBeEnabled();
       await page.keyboard.press('Enter');
       await expect.poll(bob).toBe('Reject');
       await see(page).toHaveURL(/acme\/policy$/);
@@ -240,6 +241,7 @@ describeWith(
       replayed.resolve();
       await see(page.getByRole('dialog')).toContainText(/These gain access.*bob/);
       await see(page.getByRole('dialog')).toContainText('AccessDeny → Permit');
+      await page.unrouteAll({ behavior: 'wait' });
       await press(page, 'Undo it');
       await expect.poll(bob).toBe('Accept');
     });

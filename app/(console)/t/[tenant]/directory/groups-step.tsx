@@ -20,7 +20,7 @@ import { keepPreviousData, useMutation, useQuery } from '@tanstack/react-query';
 import Link from 'next/link';
 import { type ReactNode, useState } from 'react';
 import { ERRORS, graphql, mutate } from '@/app/_lib/api';
-import { queryClient } from '@/app/_lib/feedback';
+import { readAgain } from '@/app/_lib/feedback';
 import { useTenant } from '@/app/_lib/session';
 import type { Problem } from '@/core/errors';
 import { connectFields, shortGroupName } from '@/core/stores/connecting';
@@ -193,7 +193,7 @@ export function GroupsStep({
       const input = { mappings, deviceAdministration: shell };
       const { errors, warnings } = await mutate(CONNECT, { tenant: policySlug, id, input });
       if (warnings) {
-        await queryClient.invalidateQueries();
+        await readAgain();
         onDone(warnings);
       }
       return errors;
