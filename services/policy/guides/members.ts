@@ -3,6 +3,7 @@ import { device } from '@/core/entities/device';
 import { deviceGroup } from '@/core/entities/device-group';
 import { host } from '@/core/entities/host';
 import { identityGroup, PATH_SEPARATOR, ROOT_GROUP } from '@/core/entities/identity-group';
+import { user } from '@/core/entities/user';
 import { InputError } from '@/core/errors';
 import { type GuideInput, type GuideKind, type GuideRow, VPN_GATEWAYS } from '@/core/policy/guides';
 import type { PolicySource } from '@/core/policy/source';
@@ -15,7 +16,7 @@ import { loadSource } from '@/services/entities/policy-source';
 import { handlerOf } from '@/services/entities/registry';
 import { findAmong } from '@/services/entities/table';
 import type { ChangeScope } from '@/services/platform/tenant-scope';
-import { gatewaysGroup, HASHED, usersIn } from './state';
+import { gatewaysGroup, HASHED, membersIn } from './state';
 
 // What a guided set-up writes outside the policy. No draft holds these.
 
@@ -115,7 +116,7 @@ export async function saveMembers(
   );
   if (peap) {
     await applySettings(scope, { defaultPasswordStorage: 'ENCRYPTED' });
-    const where = { ...HASHED, ...usersIn(source, groupIds), encryptNextPassword: false };
+    const where = { ...HASHED, ...membersIn(source, user, groupIds), encryptNextPassword: false };
     await scope.tx.user.updateMany({ where, data: { encryptNextPassword: true } });
   }
   return groupIds;

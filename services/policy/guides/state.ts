@@ -1,7 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { lineage } from '@/core/accounts/status';
 import { digestOf } from '@/core/crypto/keys';
+import type { EntityDefinition } from '@/core/entities/definition';
+import { host } from '@/core/entities/host';
 import { DEFAULT_RULE, type Method } from '@/core/entities/policy-vocabulary';
+import { user } from '@/core/entities/user';
 import { valuesOf } from '@/core/fields';
 import {
   DEVICE_ACCESS,
@@ -18,9 +21,12 @@ import type { PolicySource } from '@/core/policy/source';
 import type { SyncRecord } from '@/core/records';
 import type { Comparison } from '@/core/values/condition';
 import { foldName } from '@/core/values/text';
+import { inAnyGroup } from '@/services/entities/membership';
 import type { Named } from '@/services/entities/name-lookup';
 import { loadSource } from '@/services/entities/policy-source';
+import { tableOf } from '@/services/entities/table';
 import { demand } from '@/services/platform/caller';
+import type { Where } from '@/services/platform/listing';
 import { type TenantAccess, type TenantScope, viewTenant } from '@/services/platform/tenant-scope';
 import { directoriesOf, type GuideDirectory } from './directories';
 
@@ -113,11 +119,11 @@ export function gatewaysGroup(source: PolicySource): string | undefined {
 }
 
 /** With every group below them. */
-export function usersIn(source: PolicySource, groupIds: string[]): { OR: object[] } {
+export function membersIn(source: PolicySource, definition: EntityDefinition, groupIds: string[]): Where {
   const ids = [...source.identityGroup.keys()].filter((id) =>
     lineage(source.identityGroup, id).some((group) => groupIds.includes(group.id)),
   );
-  return { OR: [{ identityGroupId: { in: ids } }, { furtherGroupIds: { hasSome: ids } }] };
+  return inAnyGroup(definition, ids);
 }
 
 export const HASHED = { passwordStorage: 'HASHED', passwordStoreId: null, technicianId: null } as const;
@@ -156,12 +162,12 @@ export async function stateOf(
   const rules = place ? rulesOfGuide(source, kind, place.service.id) : [];
   const ssids = rules[0] ? valuesIn(rules[0], 'Request.SSID') : [];
   const gateways = gatewaysGroup(source);
+  const member = kind === 'MAC' ? host : user;
   const [rows, edited]: [GuideView['rows'], string[]] = [[], []];
   for (const rule of rules) {
     const groupId = groupOf(rule) ?? '';
     const [result, plain] = resultOf(source, kind, rule);
-    const where = usersIn(source, [groupId]);
-    const members = await (kind === 'MAC' ? tx.host.count({ where: where.OR[0] }) : tx.user.count({ where }));
+    const members = await tableOf(tx, member).count({ where: membersIn(source, member, [groupId]) });
     rows.push({ ...result, group: source.identityGroup.get(groupId)?.path ?? '', groupId, ruleId: rule.id, members });
     if (
       !plain ||
@@ -171,7 +177,7 @@ export async function stateOf(
       edited.push(rule.name);
   }
   const peap = GUIDE_PARTS[kind].includes('peap') && place?.service.allowPeapMsChapV2 === true;
-  const hashed = { ...HASHED, ...usersIn(source, peap ? rows.map(({ groupId }) => groupId) : []) };
+  const hashed = { ...HASHED, ...membersIn(source, user, peap ? rows.map(({ groupId }) => groupId) : []) };
   const before = rules[0]?.position ?? place?.last.position ?? 0;
   const above = inOrder(
     source,
