@@ -13,6 +13,7 @@ import {
 } from '@/core/fields';
 import type { Comparison, Condition } from '@/core/values/condition';
 import { normalizeMacPattern } from '@/core/values/mac';
+import { HIGHEST_VLAN } from '@/core/values/vlan-range';
 
 // The guided set-ups. Each is a few ordinary rules, known by how their names begin, so they survive YAML, templates and Undo.
 
@@ -42,8 +43,8 @@ export const VPN_GATEWAYS = 'VPN gateways';
 export const MAX_GUIDE_ROWS = 50;
 
 const vlan = line(32).refine(
-  (given) => !/^[+-]?[\d.]+$/.test(given) || (/^[1-9]\d*$/.test(given) && Number(given) <= 4094),
-  'Give a number from 1 to 4094, or a name.',
+  (given) => !/^[+-]?[\d.]+$/.test(given) || (/^[1-9]\d*$/.test(given) && Number(given) <= HIGHEST_VLAN),
+  `Give a number from 1 to ${HIGHEST_VLAN}, or a name.`,
 );
 
 const mac = line(64).transform((given, context) => {

@@ -1,5 +1,6 @@
 import { MAX_VARIABLES } from '@/core/organization/shared';
 import { INTERNAL_TYPES, STORE_TYPE } from '@/core/stores/kinds';
+import { freeName } from '@/core/values/free-name';
 import { capitalize, foldName, hasControlCharacters } from '@/core/values/text';
 import { vlanWarning } from '@/core/values/vlan-range';
 import { variablesIn } from '@/core/yaml/document';
@@ -111,10 +112,8 @@ function renameNumbered(document: Plain, profile: Plain): void {
   );
   const whose = group?.split(':').at(-1) ?? rules[0]?.name;
   if (!whose) return;
-  const taken = itemsOf(document, 'authorizationProfiles').map(({ name }) => foldName(String(name)));
-  const wanted = `${String(whose).slice(0, 54)} VLAN`;
-  let name = wanted;
-  for (let count = 2; taken.includes(foldName(name)); count++) name = `${wanted} ${count}`;
+  const others = itemsOf(document, 'authorizationProfiles').map((each) => ({ name: String(each.name) }));
+  const name = freeName(`${String(whose).slice(0, 54)} VLAN`, others);
   profile.name = name;
   for (const rule of rules) replace(rule, 'authorizationProfiles', (each) => (isIt(each) ? name : each));
 }

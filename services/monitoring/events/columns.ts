@@ -24,12 +24,16 @@ export function personOf({ identity, method, evidence }: Facts): string | null {
   return (evidence?.includes('"spelling"') && readEvidence(evidence)?.spelling?.own) || identity;
 }
 
+export function personKey(name: string): string {
+  return storableText(foldName(name).slice(0, 253));
+}
+
 export function columnsOf(event: Facts): LogColumns {
   const { identity, method, station, attributes, returned } = event;
   const person = personOf(event);
   const [ssid] = ssidsOf(valuesIn(attributes ?? null));
   return {
-    person: person && storableText(foldName(person).slice(0, 253)),
+    person: person && personKey(person),
     mac: macIn(station) ?? (method === 'MAB' ? macIn(identity) : null),
     ssid: ssid === undefined ? null : storableText(ssid),
     vlan: VLAN.exec(returned ?? '')?.[1] ?? null,

@@ -10,7 +10,7 @@ import { demand } from '@/services/platform/caller';
 import { exactly, type ListArguments, listPage, type Page, searchWhere } from '@/services/platform/listing';
 import { readTenant, type TenantAccess, type TenantScope } from '@/services/platform/tenant-scope';
 import { outlineCache } from '@/services/policy/history/outlines';
-import { personOf } from './columns';
+import { personKey, personOf } from './columns';
 // People whom only an external store knows. They are learnt from their logins.
 
 export type DirectoryUserView = DirectoryUser & { id: string };
@@ -28,7 +28,7 @@ export async function noteDirectoryUsers({ tx, now }: TenantScope, events: Authe
   const latest = new Map<string, AuthenticationEvent>();
   for (const event of events) {
     const name = !event.identityId && event.outcome === 'PASSED' && PROVEN.has(event.result) && personOf(event);
-    if (name) latest.set(storableText(foldName(name).slice(0, 253)), event);
+    if (name) latest.set(personKey(name), event);
   }
   if (latest.size === 0) return;
   const outlineAt = outlineCache((work) => work(tx));
