@@ -20,6 +20,7 @@ import { INPUTS } from './field-input';
 import { FormPages } from './form-pages';
 import { FormSection } from './form-section';
 import type { Input } from './input';
+import { partErrorsOf } from './input';
 
 export type Values = Record<string, unknown>;
 
@@ -182,11 +183,7 @@ export function FieldsForm<Payload extends Outcome>(props: FormProps<Payload>): 
           field={field}
           value={values[name]}
           values={{ ...initial, ...values }}
-          partErrors={Object.fromEntries(
-            problems.flatMap(({ field: at, message }) =>
-              at?.startsWith(`${name}.`) ? [[at.slice(name.length + 1), message]] : [],
-            ),
-          )}
+          partErrors={partErrorsOf(problems, name)}
           stored={mode === 'update' && initial[presenceName(name)] === true}
           onChange={(value) => change(name, value)}
           common={common}

@@ -1,4 +1,5 @@
 import type { ComponentType } from 'react';
+import type { Problem } from '@/core/errors';
 import type { Field } from '@/core/fields';
 
 export interface InputProps {
@@ -25,3 +26,12 @@ export interface InputProps {
 
 /** Returns nothing to hide its field. */
 export type Input = ComponentType<InputProps>;
+
+/** The messages about the parts of one field, by their path within it. */
+export function partErrorsOf(problems: Problem[], name: string): Record<string, string> {
+  return Object.fromEntries(
+    problems.flatMap(({ field, message }) =>
+      field?.startsWith(`${name}.`) ? [[field.slice(name.length + 1), message]] : [],
+    ),
+  );
+}

@@ -6,6 +6,7 @@ import { changed } from '@/app/_lib/feedback';
 import { describeError, type Problem } from '@/core/errors';
 import { checkInput, type Field, type Fields } from '@/core/fields';
 import type { Input } from './input';
+import { partErrorsOf } from './input';
 
 type Values = Record<string, unknown>;
 
@@ -90,16 +91,13 @@ function Panel({ noun, fields, inputOf, make, onMade, close }: Props & { close()
           const Control = inputOf?.(name, field) ?? Line;
           const { label, description, placeholder, required } = field;
           const error = problems.find((problem) => problem.field === name)?.message;
-          const parts = problems.flatMap(({ field: at, message }) =>
-            at?.startsWith(`${name}.`) ? [[at.slice(name.length + 1), message]] : [],
-          );
           return (
             <Control
               key={name}
               field={field}
               value={values[name]}
               values={values}
-              partErrors={Object.fromEntries(parts)}
+              partErrors={partErrorsOf(problems, name)}
               stored={false}
               onChange={(value) => setValues((before) => ({ ...before, [name]: value }))}
               common={{ name: `new.${name}`, label, description, placeholder, required, error, disabled: false }}

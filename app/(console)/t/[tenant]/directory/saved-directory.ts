@@ -2,6 +2,7 @@ import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type { ResultOf } from 'gql.tada';
 import { graphql, request } from '@/app/_lib/api';
 import { listAllItems } from '@/app/_lib/entity-api';
+import { shortPath } from '@/app/_lib/groups';
 import { useTenant } from '@/app/_lib/session';
 import { identityGroup, PATH_SEPARATOR, ROOT_GROUP } from '@/core/entities/identity-group';
 
@@ -53,7 +54,7 @@ export function useDirectory(id: string | null): UseQueryResult<SavedDirectory> 
         .map(({ id: groupId, name, path }) => ({
           id: groupId,
           name,
-          path: path.slice(ROOT_GROUP.length + PATH_SEPARATOR.length),
+          path: shortPath(path),
           beyondHelpdesk: marked.some((above) => (path + PATH_SEPARATOR).startsWith(above)),
         }));
       const shellIsOpen = Boolean(tenant?.deviceAdministration.openDefaults.length);

@@ -49,7 +49,8 @@ const LINKED: Record<string, PagedList> = {
 
 function Cell({ text = '', heading }: { text?: string; heading: string }): ReactNode {
   const list = LINKED[heading];
-  if (list || heading === 'Identity') return list ? <NameLink list={list} name={text} /> : <IdentityLink name={text} />;
+  if (list) return <NameLink list={list} name={text} />;
+  if (heading === 'Identity') return <IdentityLink name={text} />;
   return /^\d{4}-\d\d-\d\dT[\d:.]+Z$/.test(text) ? <Time value={text} /> : text || <Blank />;
 }
 
